@@ -1,0 +1,1 @@
+"""Boilerhouse: an event-driven simulator of heating plants."""

@@ -1,0 +1,1 @@
+"""Equipment: for each kind a spec, pure functions for its physics, and an agent."""

@@ -1,0 +1,1 @@
+"""Controllers, and the interface between them and the plant."""

@@ -1,0 +1,63 @@
+"""The ``boilerhouse`` command.
+
+Each module of this package that has a function ``command`` is the command of that name. Such a
+module imports the library inside the function, which keeps ``--help`` quick.
+"""
+
+import io
+import os
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+import typer
+
+from .. import cli
+from ..sim.errors import BoilerhouseError
+
+
+def application() -> typer.Typer:
+    app = typer.Typer(
+        help="Simulate a heating plant event by event, and say why anything happened.\n\n"
+        "Start with: boilerhouse run district",
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(invoke_without_command=True)(_options)
+    for found in iter_modules(cli.__path__):
+        module = import_module(f"{cli.__name__}.{found.name}")
+        if hasattr(module, "command"):
+            app.command(found.name)(module.command)
+    return app
+
+
+def _options(
+    version: bool = typer.Option(False, "--version", help="Print the version and exit."),
+) -> None:
+    if version:
+        from importlib.metadata import version as installed
+
+        print(f"boilerhouse {installed('boilerhouse')}")
+        raise typer.Exit
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Whatever the user can mend ends in a message and exit code 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        application()(arguments, prog_name="boilerhouse")
+    except BoilerhouseError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(0)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"{place}{error.strerror or error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,34 @@
+"""Arguments that several commands share, and the scenario that they name."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from ..scenarios.scenario import Scenario
+
+ScenarioName = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled example."),
+]
+Sets = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Change one value. May be repeated."),
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of all random draws.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def open_scenario(name: str, sets: list[str] | None, seed: int | None) -> "Scenario":
+    """Load a scenario with its changes, and print its warnings."""
+    from ..scenarios.loading import load
+    from ..scenarios.paths import parse_assignment
+    from .terminal import warn
+
+    changes = dict(parse_assignment(text) for text in sets or [])
+    if seed is not None:
+        changes["seed"] = seed
+    scenario = load(name, changes)
+    for warning in scenario.warnings:
+        warn(warning)
+    return scenario

@@ -1,0 +1,1 @@
+"""A TOML file becomes a checked scenario and a wired plant."""

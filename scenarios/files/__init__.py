@@ -1,0 +1,1 @@
+"""Readers for weather, load and price files."""

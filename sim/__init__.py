@@ -1,0 +1,1 @@
+"""The kernel: clock, heat circuits, the agent protocol, the log and its files."""

@@ -1,0 +1,113 @@
+"""Values over simulated time, which is counted in seconds from the start of the period."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+HOUR = 3600.0
+DAY = 86400.0
+
+
+def floats(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=np.float64)
+
+
+@attrs.frozen(eq=False)
+class Steps:
+    """A value that is constant between edges: ``values[i]`` holds from edge i to edge i + 1."""
+
+    edges_s: Floats = attrs.field(converter=floats)
+    values: Floats = attrs.field(converter=floats)
+
+    @classmethod
+    def constant(cls, value: float, duration_s: float) -> "Steps":
+        return cls([0.0, duration_s], [value])
+
+    @property
+    def hours(self) -> Floats:
+        """The length of each step."""
+        return np.diff(self.edges_s) / HOUR
+
+    def at(self, times_s: ArrayLike) -> Floats:
+        """The values that hold from these instants on; the first and last hold beyond the ends."""
+        return self.values[np.searchsorted(self.edges_s[1:-1], floats(times_s), side="right")]
+
+    def total(self) -> float:
+        """The integral over hours: kWh of a series in kW."""
+        return float((self.values * self.hours).sum())
+
+    def totals(self, edges_s: ArrayLike) -> Floats:
+        """The integral over hours between each two edges, which must rise. Zero beyond the ends."""
+        edges = floats(edges_s)
+        cuts = np.clip(edges, self.edges_s[0], self.edges_s[-1])
+        inner = self.edges_s[(self.edges_s > cuts[0]) & (self.edges_s < cuts[-1])]
+        fine = np.sort(np.concatenate([cuts, inner]), kind="stable")
+        pieces = self.at(fine[:-1]) * np.diff(fine) / HOUR
+        bins = np.searchsorted(edges[1:-1], fine[:-1], side="right")
+        return floats(np.bincount(bins, weights=pieces, minlength=len(edges) - 1))
+
+    def means(self, edges_s: ArrayLike) -> "Steps":
+        """The series on other edges, with its integral conserved."""
+        edges = floats(edges_s)
+        return Steps(edges, self.totals(edges) / (np.diff(edges) / HOUR))
+
+    def between(self, start_s: float, end_s: float) -> "Steps":
+        """The part from one instant to another."""
+        inner = self.edges_s[(self.edges_s > start_s) & (self.edges_s < end_s)]
+        edges = np.concatenate([[start_s], inner, [end_s]])
+        return Steps(edges, self.at(edges[:-1]))
+
+    def scaled(self, factor: float) -> "Steps":
+        return Steps(self.edges_s, self.values * factor)
+
+    def compact(self) -> "Steps":
+        """The same series without the edges at which nothing changes."""
+        keep = np.concatenate([[True], self.values[1:] != self.values[:-1]])
+        return Steps(self.edges_s[np.append(keep, True)], self.values[keep])
+
+    def spans(self) -> list[tuple[float, float]]:
+        """The start and end of each stretch in which the value is above zero."""
+        above = np.concatenate([[False], self.values > 0, [False]])
+        turns = self.edges_s[above[1:] != above[:-1]].tolist()
+        return list(zip(turns[::2], turns[1::2], strict=True))
+
+
+@attrs.frozen(eq=False)
+class Levels:
+    """A state that moves continuously, such as a fill: ``values[i]`` is exact at edge i."""
+
+    edges_s: Floats = attrs.field(converter=floats)
+    values: Floats = attrs.field(converter=floats)
+
+    def at(self, times_s: ArrayLike) -> Floats:
+        """The state at these instants, linear between edges."""
+        return np.interp(floats(times_s), self.edges_s, self.values)
+
+    def change(self) -> float:
+        return float(self.values[-1] - self.values[0])
+
+    def steps(self) -> Steps:
+        """The mean of each interval."""
+        return Steps(self.edges_s, (self.values[:-1] + self.values[1:]) / 2)
+
+
+def combine(function: Callable[..., ArrayLike], *series: Steps) -> Steps:
+    """Apply a function of arrays to several series, on all their edges."""
+    edges = series[0].edges_s
+    if all(np.array_equal(edges, other.edges_s) for other in series[1:]):
+        return Steps(edges, function(*(one.values for one in series)))
+    edges = np.unique(np.concatenate([one.edges_s for one in series]))
+    return Steps(edges, function(*(one.at(edges[:-1]) for one in series)))
+
+
+def add(series: list[Steps], duration_s: float) -> Steps:
+    """The sum of any number of series. Adding in pairs keeps the work near linear."""
+    if len(series) <= 1:
+        return series[0] if series else Steps.constant(0.0, duration_s)
+    half = len(series) // 2
+    return combine(np.add, add(series[:half], duration_s), add(series[half:], duration_s))

@@ -1,0 +1,1 @@
+"""Many runs: comparisons, sweeps, sizing, the bound, the papers and the lessons."""
