@@ -1,0 +1,178 @@
+"""What steady and dynamic buildings share: envelope, heating times and free gains."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..sim.clock import Calendar
+from ..sim.errors import InputError
+from ..sim.series import Steps, add, combine
+from ..sim.spec import Spec, setting, spec
+from ..sim.weather import Weather
+from .envelope import Surface, ventilation_kw_per_k
+from .schedule import in_season, in_use, schedule_problems, shifted
+
+UNHEATED_C = -273.15
+"""The set-point while the heating is off."""
+
+# Seasons and hours a day are those of Decree 412/93 (Carlini et al. 2013, Table 5). The decree's
+# last day is included, so the exclusive end is the day after. The times of day are an assumption.
+ITALIAN_ZONES: dict[str, dict[str, Any]] = {
+    "italy-a": {"season": ["12-01", "03-16"], "hours": ["06:00-08:00", "18:00-22:00"]},
+    "italy-b": {"season": ["12-01", "04-01"], "hours": ["06:00-09:00", "17:00-22:00"]},
+    "italy-c": {"season": ["11-15", "04-01"], "hours": ["06:00-09:00", "15:00-22:00"]},
+    "italy-d": {"season": ["11-01", "04-16"], "hours": ["06:00-10:00", "14:00-22:00"]},
+    "italy-e": {"season": ["10-15", "04-16"], "hours": ["06:00-11:00", "13:00-22:00"]},
+    "italy-f": {},
+}
+
+
+def italian_zone(degree_days: float) -> str:
+    """The preset for a site with these degree-days below 20 °C (Decree 412/93)."""
+    return "italy-" + "abcdef"[sum(degree_days > limit for limit in (600, 900, 1400, 2100, 3000))]
+
+
+@spec
+class Building(Spec):
+    """The keys that every kind of building has."""
+
+    preset: str | None = setting(
+        "An Italian climate zone, which brings its season and hours.",
+        default=None,
+        choices=tuple(ITALIAN_ZONES),
+    )
+    heat_loss_kw_per_k: float | None = setting(
+        "Heat lost for each kelvin from indoors to outdoors. Surfaces and air changes add to it.",
+        default=None,
+        unit="kW/K",
+        at_least=0,
+    )
+    surfaces: dict[str, Surface] = setting("Walls, roofs, floors and windows.", factory=dict)
+    volume_m3: float | None = setting("The heated volume.", default=None, unit="m³", above=0)
+    air_changes_per_h: float = setting(
+        "Ventilation and leaks, in volumes an hour.",
+        default=0.0,
+        unit="1/h",
+        at_least=0,
+        at_most=50,
+    )
+    heat_recovery: float = setting(
+        "The share of the ventilation loss that is recovered.", default=0.0, at_least=0, at_most=1
+    )
+    indoor_c: float = setting(
+        "The temperature wanted in the heating hours.",
+        default=20.0,
+        unit="°C",
+        at_least=-20,
+        at_most=50,
+    )
+    setback_c: float | None = setting(
+        "The temperature kept for the rest of the season. By default the heating is then off.",
+        default=None,
+        unit="°C",
+        at_least=-20,
+        at_most=50,
+    )
+    hours: tuple[str, ...] | None = setting(
+        'Heating hours, such as ["mon-fri 07:00-17:00", "sat 08:00-12:00"]. By default all.',
+        default=None,
+    )
+    season: tuple[str, str] | None = setting(
+        'The first day of heating and the first without, such as ["10-15", "04-16"].', default=None
+    )
+    holidays: tuple[str | tuple[str, str], ...] = setting(
+        'Days with no heating hours: "05-01", or a first day and the day of return.', default=()
+    )
+    internal_gains_kw: float = setting(
+        "Heat from people, lights and appliances in the heating hours.",
+        default=0.0,
+        unit="kW",
+        at_least=0,
+    )
+    standby_gains_kw: float = setting(
+        "The same at all other hours.", default=0.0, unit="kW", at_least=0
+    )
+    solar_aperture_m2: float = setting(
+        "Solar gain as an area that absorbs the global horizontal irradiance.",
+        default=0.0,
+        unit="m²",
+        at_least=0,
+    )
+
+    @classmethod
+    def preset_values(cls, table: dict[str, Any]) -> dict[str, Any]:
+        name = table.get("preset")
+        return dict(ITALIAN_ZONES.get(name, {})) if isinstance(name, str) else {}
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        yield from schedule_problems(self.hours, self.season, self.holidays)
+        if self.air_changes_per_h and self.volume_m3 is None:
+            yield "volume_m3", "is missing; air_changes_per_h needs it"
+        if self.setback_c is not None and self.setback_c > self.indoor_c:
+            yield "setback_c", f"{self.setback_c:g} is above indoor_c ({self.indoor_c:g})"
+
+    def idle_settings(self) -> Iterator[tuple[str, str]]:
+        if not self.air_changes_per_h:
+            yield "heat_recovery", "air_changes_per_h is 0"
+        if self.hours is None and not self.holidays:
+            yield from ((key, "all hours are heated") for key in ("setback_c", "standby_gains_kw"))
+
+    @property
+    def air_loss_kw_per_k(self) -> float:
+        return ventilation_kw_per_k(self.volume_m3 or 0, self.air_changes_per_h, self.heat_recovery)
+
+    @property
+    def loss_kw_per_k(self) -> float:
+        """The whole loss coefficient: the one given, the surfaces' and the ventilation's."""
+        surfaces = sum(surface.loss_kw_per_k for surface in self.surfaces.values())
+        return (self.heat_loss_kw_per_k or 0.0) + surfaces + self.air_loss_kw_per_k
+
+    def occupied(self, calendar: Calendar, shift_s: float = 0.0) -> Steps:
+        """1 in the heating hours, in or out of season."""
+        return shifted(in_use(calendar, self.hours, self.holidays), shift_s)
+
+    def setpoint_c(self, calendar: Calendar, occupied: Steps) -> Steps:
+        """The temperature to keep; `UNHEATED_C` while the heating is off."""
+        setback = UNHEATED_C if self.setback_c is None else self.setback_c
+        return combine(
+            lambda used, season: np.where(
+                season, np.where(used, self.indoor_c, setback), UNHEATED_C
+            ),
+            occupied,
+            in_season(calendar, self.season),
+        ).compact()
+
+    def internal_kw(self, occupied: Steps) -> Steps:
+        gains = np.where(occupied.values, self.internal_gains_kw, self.standby_gains_kw)
+        return Steps(occupied.edges_s, gains).compact()
+
+    def solar_kw(self, weather: Weather, calendar: Calendar) -> Steps:
+        """The sunshine that comes in through the aperture and the windows."""
+        planes = [(self.solar_aperture_m2, 0.0, 0.0)] + [
+            (surface.area_m2 * surface.solar_factor, surface.tilt_deg, surface.azimuth_deg)
+            for surface in self.surfaces.values()
+        ]
+        gains = [
+            _sunshine_w_m2(weather, calendar, tilt, azimuth).scaled(area / 1000)
+            for area, tilt, azimuth in planes
+            if area
+        ]
+        return add(gains, calendar.duration_s)
+
+
+@lru_cache(maxsize=16)
+def _sunshine_w_m2(
+    weather: Weather, calendar: Calendar, tilt_deg: float, azimuth_deg: float
+) -> Steps:
+    if weather.ghi_w_m2 is None:
+        raise InputError(
+            f"solar gains need irradiance, and {weather.source} has none; "
+            "use other weather, or remove solar_aperture_m2 and solar_factor"
+        )
+    if not tilt_deg:
+        return weather.ghi_w_m2
+    from .sun import tilted
+
+    return tilted(weather, calendar, tilt_deg, azimuth_deg)
