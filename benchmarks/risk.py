@@ -1,0 +1,91 @@
+"""Twenty million price draws with NPV and IRR for each path, against numpy's draws alone."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+
+import numpy as np
+from boilerhouse.analysis.budget import Budget, FuelBill, Part
+from boilerhouse.analysis.economics import Economics
+from boilerhouse.analysis.price_paths import PricePaths
+from boilerhouse.analysis.price_risk import price_risk
+from boilerhouse.sim.price_change import PriceChange
+
+DRAWS = 20_000_000
+YEARS = 10
+
+# Garrido-Píriz et al. 2022, Table 5
+CHANGES = {
+    "diesel": PriceChange(every="month", alpha=2.22, beta=2.72, lowest=-0.0384, highest=0.0539),
+    "pellets": PriceChange(every="quarter", alpha=0.64, beta=1.09, lowest=-0.0373, highest=0.0783),
+    "chips": PriceChange(every="quarter", alpha=2.52, beta=1.33, lowest=-0.1105, highest=0.059),
+    "olive": PriceChange(every="quarter", alpha=0.49, beta=0.93, lowest=-0.0693, highest=0.1664),
+    "nutshell": PriceChange(every="quarter", alpha=3.73, beta=3.3, lowest=-0.1347, highest=0.1431),
+}
+COSTS = {"diesel": 8000, "pellets": 5900, "chips": 5100, "olive": 4400, "nutshell": 3700}
+
+
+def budget(fuel: str) -> Budget:
+    return Budget(
+        name=fuel,
+        economics=Economics(years=YEARS),
+        fuels={fuel: FuelBill(cost=COSTS[fuel], by_month=np.full(12, COSTS[fuel] / 12))},
+        parts={} if fuel == "diesel" else {"boiler": Part(price=20_000)},
+    )
+
+
+def paths_for(draws: int, mode: str) -> int:
+    return -(-draws // PricePaths(CHANGES, YEARS, mode).draws_per_path)
+
+
+def appraise_all(draws: int, mode: str, correlation: float = 0.0) -> None:
+    price_risk(
+        budget("chips"),
+        budget("diesel"),
+        CHANGES,
+        paths=paths_for(draws, mode),
+        discount_rates=(0, 0.1),
+        mode=mode,
+        correlations={(a, b): correlation for a in CHANGES for b in CHANGES if a < b},
+        alternatives={fuel: budget(fuel) for fuel in list(CHANGES)[1:]},
+    )
+
+
+def draws_alone(mode: str) -> None:
+    random = np.random.default_rng(0)
+    for fuel, change in CHANGES.items():
+        each = PricePaths({fuel: change}, YEARS, mode).draws_per_path
+        random.beta(change.alpha, change.beta, each * paths_for(DRAWS, mode))
+
+
+def seconds(work: Callable[..., None], *arguments: object) -> float:
+    """The least processor time of three runs."""
+    times = []
+    for _ in range(3):
+        start = time.process_time()
+        work(*arguments)
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def peak_mb(draws: int, mode: str) -> float:
+    tracemalloc.start()
+    appraise_all(draws, mode)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def main() -> None:
+    print("risk: 20 million draws, five fuels; NPV, IRR and payback of five plants on each path")
+    for mode in ("paths", "averaged"):
+        alone = seconds(draws_alone, mode)
+        free, joined = (seconds(appraise_all, DRAWS, mode, rho) / alone for rho in (0.0, 0.5))
+        print(f"  {mode}: {free:.2f} times the draws alone ({alone:.2f} s); at most 2.5")
+        print(f"  {mode}, all fuels correlated: {joined:.2f} times")
+        few, many = peak_mb(DRAWS // 4, mode), peak_mb(DRAWS, mode)
+        print(f"  {mode}, peak memory: {many:.0f} MB, and {few:.0f} MB for a quarter of the draws")
+
+
+if __name__ == "__main__":
+    main()
