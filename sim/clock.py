@@ -81,6 +81,10 @@ class Calendar:
         """The local time, to the microsecond."""
         return (self.start + timedelta(seconds=seconds)).astimezone(self.zone)
 
+    def microseconds(self, times_s: Floats) -> np.ndarray:
+        """Instants as whole microseconds since 1970 in UTC."""
+        return round(self.start.timestamp() * 1e6) + np.round(times_s * 1e6).astype(np.int64)
+
     def spoken(self, seconds: float) -> str:
         """The local time to the second, as messages give it."""
         return f"{self.time(round(seconds)):%Y-%m-%d %H:%M:%S}"

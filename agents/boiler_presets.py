@@ -1,0 +1,121 @@
+"""Realistic boilers. Figures scale with ``max_kw``; docs/models.md gives each one's source."""
+
+from typing import Any
+
+import attrs
+
+# A 2.4 MW wood boiler measured from 200 to 2,200 kW: share of full load, and efficiency.
+_WOOD_CURVE = [
+    (kw / 2400, efficiency)
+    for kw, efficiency in (
+        (200, 0.587),
+        (600, 0.729),
+        (1000, 0.825),
+        (1400, 0.874),
+        (1800, 0.876),
+        (2200, 0.832),
+    )
+]
+
+_REPAIR_H = 24.0  # assumed
+
+
+@attrs.frozen(kw_only=True)
+class _Preset:
+    # From the Danish Energy Agency's technology data, unless docs/models.md says otherwise.
+    efficiency: float
+    min_share: float = 0.0
+    start_h: tuple[float, float] = (0.0, 0.0)
+    electricity_share: float = 0.0
+    standby_electricity_kwh_a_year: float = 0.0
+    forced_outage: float = 0.0
+    overhaul: tuple[str, str] | None = None
+    measured_curve: bool = False
+    # Assumed.
+    ignition_share: float = 0.0
+    burn_out_h: float = 0.0
+    min_on_h: float = 0.0
+    standing_share: float = 0.0
+
+
+_CHIPS = _Preset(
+    efficiency=_WOOD_CURVE[-1][1],
+    measured_curve=True,
+    min_share=0.2,
+    start_h=(0.25, 0.5),
+    electricity_share=0.022,
+    forced_outage=0.03,
+    overhaul=("07-01", "07-15"),
+    ignition_share=0.2,
+    burn_out_h=0.25,
+    min_on_h=1.0,
+    standing_share=0.002,
+)
+_GAS = _Preset(
+    efficiency=0.935,
+    min_share=0.15,
+    start_h=(0.1, 0.4),
+    electricity_share=0.0014,
+    forced_outage=0.01,
+    overhaul=("08-01", "08-04"),
+    ignition_share=0.05,
+    standing_share=0.001,
+)
+
+PRESETS = {
+    "chips": _CHIPS,
+    "chips-condensing": attrs.evolve(_CHIPS, efficiency=1.14, measured_curve=False),
+    "pellets": attrs.evolve(
+        _CHIPS,
+        efficiency=1.01,
+        measured_curve=False,
+        min_share=0.4,
+        electricity_share=0.021,
+        overhaul=("07-01", "07-22"),
+    ),
+    "pellets-small": _Preset(
+        efficiency=0.92,
+        min_share=0.3,
+        start_h=(0.15, 0.25),
+        standby_electricity_kwh_a_year=240,
+        ignition_share=0.2,
+        burn_out_h=0.15,
+        min_on_h=0.5,
+        standing_share=0.005,
+    ),
+    "gas": _GAS,
+    "gas-condensing": attrs.evolve(_GAS, efficiency=1.03),
+    "gas-small": _Preset(efficiency=0.97, standby_electricity_kwh_a_year=140),
+    "oil": _Preset(efficiency=0.92, standby_electricity_kwh_a_year=140),
+}
+
+
+def boiler_values(table: dict[str, Any]) -> dict[str, Any]:
+    """The keys that a preset brings to a boiler of the table's size and efficiency."""
+    preset = PRESETS[table["preset"]]
+    max_kw = table.get("max_kw", 0.0)
+    efficiency = table.get("efficiency", preset.efficiency)
+    values: dict[str, Any] = {
+        "efficiency": efficiency,
+        "min_kw": preset.min_share * max_kw,
+        "burn_out_h": preset.burn_out_h,
+        "min_on_h": preset.min_on_h,
+        "standing_loss_kw": preset.standing_share * max_kw,
+        "electricity_share": preset.electricity_share,
+        "standby_electricity_kw": preset.standby_electricity_kwh_a_year / 8760,
+    }
+    for state, hours in zip(("warm", "cold"), preset.start_h, strict=True):
+        hours = table.get(f"{state}_start_h", hours)
+        values[f"{state}_start_h"] = hours
+        values[f"{state}_start_kwh"] = preset.ignition_share * max_kw / efficiency * hours
+    if any(preset.start_h):
+        values["cold_after_h"] = 12.0  # assumed
+    if preset.measured_curve and "efficiency" not in table:
+        values["efficiency_curve"] = _WOOD_CURVE
+    if preset.forced_outage:
+        repair_h = table.get("repair_h", _REPAIR_H)
+        values["repair_h"] = repair_h
+        values["failure_every_h"] = repair_h * (1 - preset.forced_outage) / preset.forced_outage
+    if preset.overhaul:
+        values["planned_outages"] = [preset.overhaul]
+    return values

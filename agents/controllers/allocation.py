@@ -1,0 +1,142 @@
+"""Who gives what: from set-points and the load to each boiler's share.
+
+Heat is taken in this order: what cannot be turned off, the boilers with set-points, the tank down
+to its reserve, the backups by priority, and last the tank's reserve.
+"""
+
+from collections.abc import Mapping, Sequence
+from math import inf
+
+import attrs
+
+from ...sim.circuit import ROUNDING, Store
+from ..boiler import BURNING, IGNITING, BoilerAgent
+from .interface import FOLLOW, AtLeast, Setpoint
+
+
+@attrs.define
+class Allocation:
+    wanted: dict[BoilerAgent, float]
+    """The boilers that should be lit, and their output. One still igniting gives none yet."""
+    lack_kw: float
+    """The load less the heat of all boilers. The tank takes or gives this if it can."""
+    coming_kw: float = 0.0
+    """What the boilers that are igniting will bring, at the latest after ``coming_s``."""
+    coming_s: float = 0.0
+    short_kw: float = 0.0
+    """What the boilers with set-points and the tank leave to the backups."""
+    overshooting: BoilerAgent | None = None
+    """A backup whose minimum is more than the load leaves room for."""
+
+    def take(self, boiler: BoilerAgent, kw: float) -> None:
+        self.wanted[boiler] = kw
+        wait_s = 0.0 if boiler.phase == BURNING else boiler.wait_s()
+        if wait_s:
+            self.coming_kw += boiler.max_kw
+            self.coming_s = max(self.coming_s, wait_s)
+        else:
+            self.lack_kw -= kw - boiler.floor_kw
+
+
+def allocate(
+    boilers: Sequence[BoilerAgent],
+    setpoints: Mapping[BoilerAgent, Setpoint],
+    load_kw: float,
+    store: Store,
+    usable_kw: float,
+) -> Allocation:
+    """``usable_kw`` is what the tank may give before the backups are called."""
+    plan = Allocation({}, load_kw)
+    for boiler in boilers:
+        plan.lack_kw -= boiler.floor_kw
+    _give_setpoints(plan, setpoints, load_kw, usable_kw)
+    plan.short_kw = plan.lack_kw - usable_kw
+    room_kw = store.charge_limit_kw
+    if plan.short_kw > ROUNDING * load_kw:
+        backups = [b for b in boilers if b not in setpoints and _may_back_up(b, boilers)]
+        bridge_kw = store.discharge_limit_kw - usable_kw
+        last = _call_backups(plan, backups, usable_kw, bridge_kw, ROUNDING * load_kw)
+        if last and plan.lack_kw < 0:
+            # A backup makes room by turning the others down, not by charging the tank.
+            _turn_down(plan, -plan.lack_kw)
+            plan.overshooting = last if plan.lack_kw < -ROUNDING * load_kw else None
+    elif -plan.lack_kw > room_kw:
+        _turn_down(plan, -plan.lack_kw - room_kw)
+    if abs(plan.lack_kw) <= ROUNDING * load_kw:
+        plan.lack_kw = 0.0
+    return plan
+
+
+def _give_setpoints(
+    plan: Allocation, setpoints: Mapping[BoilerAgent, Setpoint], load_kw: float, usable_kw: float
+) -> None:
+    """Fixed outputs come first, then the boilers that follow, then those that top up."""
+    followers = []
+    for boiler, setpoint in setpoints.items():
+        if setpoint is FOLLOW:
+            followers.append(boiler)
+            continue
+        kw = setpoint.kw if isinstance(setpoint, AtLeast) else setpoint
+        if kw > 0 and boiler.able:
+            plan.take(boiler, min(max(kw, boiler.min_kw), boiler.max_kw))
+            load_kw -= plan.wanted[boiler]
+    for boiler in followers:
+        # Whether it runs depends on the load alone, so that another's dying fire cannot stop it.
+        if boiler.able and load_kw > 0 and load_kw >= boiler.min_kw:
+            plan.take(boiler, _held(boiler, plan.lack_kw + boiler.floor_kw))
+            load_kw -= min(load_kw, boiler.max_kw)
+    for boiler, setpoint in setpoints.items():
+        if plan.lack_kw > usable_kw and isinstance(setpoint, AtLeast) and boiler.able:
+            given_kw = plan.wanted.get(boiler)
+            if given_kw is None:
+                plan.take(boiler, _held(boiler, plan.lack_kw - usable_kw + boiler.floor_kw))
+            elif not boiler.wait_s():
+                plan.wanted[boiler] = _held(boiler, given_kw + plan.lack_kw - usable_kw)
+                plan.lack_kw -= plan.wanted[boiler] - given_kw
+
+
+def _held(boiler: BoilerAgent, kw: float) -> float:
+    return min(max(kw, boiler.min_kw), boiler.max_kw)
+
+
+def _may_back_up(boiler: BoilerAgent, boilers: Sequence[BoilerAgent]) -> bool:
+    if not boiler.able or not boiler.spec.reserve:
+        return boiler.able
+    relieved_soon = boiler.lit and any(other.phase == IGNITING for other in boilers)
+    return relieved_soon or any(other.down for other in boilers)
+
+
+def _call_backups(
+    plan: Allocation,
+    backups: list[BoilerAgent],
+    usable_kw: float,
+    bridge_kw: float,
+    rounding_kw: float,
+) -> BoilerAgent | None:
+    """Cover what is short, and give the last backup that burns for it."""
+    last = None
+    for place, boiler in enumerate(backups):
+        short_kw = plan.lack_kw - usable_kw
+        if not boiler.lit:
+            # Starting it is no use against a gap that closes first, or that the reserve bridges.
+            in_time = plan.coming_s <= boiler.wait_s()
+            short_kw -= min(plan.coming_kw, inf if in_time else bridge_kw)
+        if short_kw <= rounding_kw:
+            continue
+        kw = short_kw + boiler.floor_kw
+        if kw < boiler.min_kw and boiler.phase != IGNITING:
+            later = [other for other in backups[place + 1 :] if other.min_kw <= kw <= other.max_kw]
+            if any(not (boiler.lit and other.wait_s()) for other in later):
+                continue
+        if not boiler.wait_s():
+            last = boiler
+        plan.take(boiler, _held(boiler, kw))
+    return last
+
+
+def _turn_down(plan: Allocation, excess_kw: float) -> None:
+    for boiler, kw in reversed(plan.wanted.items()):
+        if excess_kw > 0 and not boiler.wait_s():
+            plan.wanted[boiler] = max(kw - excess_kw, boiler.min_kw)
+            excess_kw -= kw - plan.wanted[boiler]
+            plan.lack_kw += kw - plan.wanted[boiler]

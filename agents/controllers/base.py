@@ -1,0 +1,77 @@
+"""The keys that every kind of controller has, and how it joins the plant."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+from ...sim.kernel import Simulation
+from ...sim.layout import Layout, OnCircuit
+from ...sim.spec import setting, spec
+from ..boiler import BoilerAgent
+from .dispatch import Dispatcher
+from .interface import Controller
+
+
+@spec
+class ControllerSpec(OnCircuit):
+    """Runs the boilers of one circuit."""
+
+    needs_tank: ClassVar[bool] = False
+    """Whether it acts as `priority` on a circuit with no tank."""
+
+    order: tuple[str, ...] = setting(
+        "Boilers by priority. Those left out follow as listed.", default=(), refers="boilers"
+    )
+    tank: str | None = setting("Its tank, which names its circuit.", default=None, refers="tanks")
+    reserve_fill: float = setting(
+        "The fill at which the tank counts as empty. What is below is kept to bridge starts.",
+        default=0.0,
+        at_least=0,
+        at_most=0.75,
+    )
+
+    def controller(self) -> Controller:
+        """A controller in its first state. Each run gets its own."""
+        raise NotImplementedError
+
+    def boiler_names(self, layout: Layout) -> list[str]:
+        """The boilers of its circuit, by priority."""
+        here = [name for name, boiler in layout.beside(self, "boilers").items() if boiler.max_kw]
+        return list(dict.fromkeys([name for name in self.order if name in here] + here))
+
+    def has_tank(self, layout: Layout) -> bool:
+        return any(tank.volume_m3 for tank in layout.beside(self, "tanks").values())
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        for name in {name for name in self.order if self.order.count(name) > 1}:
+            yield "order", f'names "{name}" twice; name each boiler once'
+
+    def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        circuit = layout.circuit_of(self)
+        first = next(iter(layout.beside(self, "controllers")))
+        if name != first:
+            yield "", f"{first} already runs the circuit {circuit}; keep one controller for it"
+        for key, section, names in (
+            ("order", "boilers", self.order),
+            ("tank", "tanks", [self.tank]),
+        ):
+            for other in names:
+                elsewhere = other not in layout.beside(self, section)
+                if elsewhere and other in layout.tables.get(section, {}):
+                    yield key, f'"{other}" is not on the circuit {circuit}; name one that is'
+
+    def remarks(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        if not self.boiler_names(layout):
+            yield "", "has no effect: its circuit has no boiler"
+        elif self.needs_tank and not self.has_tank(layout):
+            yield "kind", "with no tank this strategy acts as priority"
+
+    def build(self, name: str, sim: Simulation) -> None:
+        from .priority import follow_the_load
+
+        agents = [sim.agents[boiler] for boiler in self.boiler_names(sim.layout)]
+        boilers = [agent for agent in agents if isinstance(agent, BoilerAgent)]
+        circuit = sim.circuit_of(self)
+        if boilers:
+            plain = self.needs_tank and circuit.store is None
+            controller = follow_the_load if plain else self.controller()
+            Dispatcher(name, circuit, boilers, controller, self.reserve_fill)

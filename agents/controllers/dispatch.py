@@ -1,0 +1,257 @@
+"""The controller's agent: it asks the controller, logs its modes, and switches the boilers."""
+
+from collections.abc import Sequence
+from math import inf, nextafter
+
+from ...sim.agent import Agent, Alarm
+from ...sim.circuit import Circuit, Store
+from ...sim.errors import SimulationError, suggest
+from ...sim.log import Role, Track
+from ..boiler import BURNING, IGNITING, BoilerAgent
+from .allocation import Allocation, allocate
+from .interface import FOLLOW, AtLeast, Controller, Decision, Setpoint, View
+
+BACKUP_CAUSES = ("none", "peak", "low_load", "start_up", "outage", "no_fuel", "strategy")
+NONE, PEAK, LOW_LOAD, START_UP, OUTAGE, NO_FUEL, STRATEGY = range(7)
+
+BACKUP_CHARGE = 0.2
+"""A backup that cannot go as low as the load adds this much to the fill before it stops."""
+
+
+class NoTank:
+    """The store of a circuit that has none: both full and empty."""
+
+    name = "no tank"
+    capacity_kwh = fill = charge_limit_kw = discharge_limit_kw = 0.0
+    full = True
+
+    def advance(self) -> None:
+        pass
+
+    def exchange(self, kw: float) -> float:
+        return 0.0
+
+    def watch(self, fills: Sequence[float]) -> None:
+        pass
+
+
+class Dispatcher(Agent):
+    def __init__(
+        self,
+        name: str,
+        circuit: Circuit,
+        boilers: list[BoilerAgent],
+        controller: Controller,
+        reserve_fill: float,
+    ) -> None:
+        super().__init__(
+            name,
+            circuit.sim,
+            "controller",
+            Track(backup_cause=Role.STATE),
+            circuit=circuit.name,
+            boilers=[boiler.name for boiler in boilers],
+            backup_causes=list(BACKUP_CAUSES),
+            reserve_fill=reserve_fill,
+        )
+        circuit.operator = self
+        self.circuit = circuit
+        self.boilers = boilers
+        self.store: Store = circuit.store or NoTank()
+        self.reserve_fill = reserve_fill
+        self.load_kw = 0.0
+        self.mode: str | None = None
+        self._controller = controller
+        self._view = View(self)
+        self._by_name = {boiler.name: boiler for boiler in boilers}
+        self._alarm = Alarm(self.sim, circuit.alert)
+        self._decision = Decision("", {})
+        self._mode_event: int | None = None
+        self._setpoints: dict[BoilerAgent, Setpoint] = {}
+        self._low_kw = self._high_kw = 0.0
+        self._floor_fill = reserve_fill
+        self._backup_cause = NONE
+        self._alone: BoilerAgent | None = None
+        self._alone_kw: float | None = None
+        self._calm = False
+
+    def dispatch(self, load_kw: float) -> float:
+        if self.circuit.alerted or not self._low_kw <= load_kw < self._high_kw:
+            self._ask(load_kw if load_kw > 0 else 0.0)
+        self.load_kw = load_kw
+        store = self.store
+        usable_kw = store.discharge_limit_kw if store.fill > self._floor_fill else 0.0
+        if self._calm:
+            # The usual case, cut short: at most one boiler is alight, and the tank does the rest.
+            boiler, kw = self._alone, self._alone_kw
+            if kw is None:
+                kw = load_kw
+            if -usable_kw <= kw - load_kw <= store.charge_limit_kw:
+                if boiler is None:
+                    return -load_kw
+                if boiler.min_kw <= kw <= boiler.max_kw and kw:
+                    if kw != boiler.heat_kw:
+                        boiler.fire(kw)
+                    return kw - load_kw
+        return -self._allocate(load_kw, usable_kw).lack_kw
+
+    def shortage(self) -> tuple[str, int | None]:
+        lead, cause = self.boilers[0], self._why_short()
+        if cause in (OUTAGE, NO_FUEL):
+            return f"{lead.name} is down for {next(iter(lead.down.values()))[0]}", lead.cause
+        if cause == START_UP:
+            state = "is igniting" if lead.lit else "has only just stopped"
+            return f"{lead.name} {state}", lead.cause
+        if cause == PEAK:
+            words = f"load {self.load_kw:,.0f} kW is above {lead.name}'s {lead.max_kw:,.0f} kW"
+        elif cause == LOW_LOAD:
+            words = (
+                f"load {self.load_kw:,.0f} kW is below {lead.name}'s least {lead.min_kw:,.0f} kW"
+            )
+        else:
+            words = f"mode {self.mode} holds {lead.name} at {lead.heat_kw:,.0f} kW"
+        return words, self._mode_event
+
+    def _why_short(self) -> int:
+        lead = self.boilers[0]
+        if lead.down:
+            return NO_FUEL if "no_fuel" in lead.down else OUTAGE
+        if lead.phase == IGNITING or not lead.able:
+            return START_UP
+        if lead.lit and self.load_kw > lead.max_kw:
+            return PEAK
+        return LOW_LOAD if self.load_kw < lead.min_kw else STRATEGY
+
+    # Asking the controller.
+
+    def _ask(self, load_kw: float) -> None:
+        self.load_kw = load_kw
+        last, decision = self._decision, self._controller(self._view)
+        self._decision = decision
+        if decision.mode != self.mode:
+            self._mode_event = self.log(
+                "mode",
+                decision.reason or f"load {load_kw:,.0f} kW, fill {self.store.fill:.0%}",
+                self.circuit.cause,
+                mode=decision.mode,
+                previous=self.mode,
+                load_kw=load_kw,
+                fill=self.store.fill,
+            )
+            self.mode = decision.mode
+        self._low_kw, self._high_kw = decision.loads_kw or (load_kw, nextafter(load_kw, inf))
+        if self._low_kw <= 0:
+            self._low_kw = -inf
+        until_s = decision.until_s
+        self._alarm.set(until_s if until_s is not None and until_s > self.sim.now else inf)
+        if decision.fills or last.fills or last.mode == "":
+            self._watch()
+        self._read_setpoints(decision)
+
+    def _watch(self) -> None:
+        self.store.watch((*self._decision.fills, self._floor_fill))
+
+    def _read_setpoints(self, decision: Decision) -> None:
+        asked = decision.setpoints
+        self._setpoints = {b: asked[b.name] for b in self.boilers if b.name in asked}
+        if len(self._setpoints) < len(asked):
+            name = next(str(name) for name in asked if name not in self._by_name)
+            raise SimulationError(
+                f"{self.name} at {self.sim.calendar.spoken(self.sim.now)}: "
+                f'"{name}" is no boiler of its circuit; {suggest(name, self._by_name)}'
+            )
+        self._find_calm()
+
+    # Switching the boilers.
+
+    def _allocate(self, load_kw: float, usable_kw: float) -> Allocation:
+        store, trigger = self.store, self.circuit.cause
+        if self._floor_fill > self.reserve_fill and store.fill >= self._floor_fill:
+            usable_kw = self._set_floor(self.reserve_fill)
+        refused: list[BoilerAgent] = []
+        while True:
+            plan = allocate(self.boilers, self._setpoints, load_kw, store, usable_kw)
+            if not self._switch_one(plan, refused, trigger):
+                break
+        for boiler in self.boilers:
+            if boiler.phase == BURNING:
+                kw = plan.wanted.get(boiler, boiler.floor_kw)
+                if kw != boiler.heat_kw:
+                    boiler.fire(kw)
+        if plan.overshooting and self._floor_fill == self.reserve_fill:
+            self._set_floor(min(max(store.fill, self.reserve_fill) + BACKUP_CHARGE, 1.0))
+        elif plan.short_kw <= 0 and self._floor_fill > self.reserve_fill:
+            self._set_floor(self.reserve_fill)
+        self._note_backup()
+        self._find_calm()
+        return plan
+
+    def _set_floor(self, fill: float) -> float:
+        """Set the fill below which the tank is not drawn on, and give what it may supply now."""
+        self._floor_fill = fill
+        self._watch()
+        return self.store.discharge_limit_kw if self.store.fill > fill else 0.0
+
+    def _switch_one(
+        self, plan: Allocation, refused: list[BoilerAgent], trigger: int | None
+    ) -> bool:
+        """Stop, or else start, one boiler. Each changes what the others must give."""
+        for on in (False, True):
+            for boiler in self.boilers:
+                if boiler.lit != on == (boiler in plan.wanted) and boiler not in refused:
+                    refused.append(boiler)
+                    reason, cause = self._why_switch(boiler, on, plan, trigger)
+                    numbers = {"load_kw": self.load_kw, "fill": self.store.fill}
+                    if boiler.switch(on, reason, cause, **numbers):
+                        return True
+        return False
+
+    def _why_switch(
+        self, boiler: BoilerAgent, on: bool, plan: Allocation, trigger: int | None
+    ) -> tuple[str, int | None]:
+        events, store = self.sim.events, self.store
+        if boiler in self._setpoints:
+            reason = self._decision.reason or f"load {self.load_kw:,.0f} kW"
+            new_mode = (
+                self._mode_event is not None and events[self._mode_event].time_s == self.sim.now
+            )
+            cause = self._mode_event if new_mode or trigger is None else trigger
+            return f"mode {self.mode}: {reason}", cause
+        if not on:
+            return f"load {self.load_kw:,.0f} kW is covered without it", trigger
+        why, cause = self.shortage()
+        if store.capacity_kwh:
+            drawn = store.fill <= self._floor_fill
+            why += f"; {store.name} " + ("is empty" if drawn else "is at its discharge limit")
+        if trigger is not None and events[trigger].agent != self.boilers[0].name:
+            cause = trigger
+        return f"{plan.short_kw:,.0f} kW are lacking: {why}", cause
+
+    def _note_backup(self) -> None:
+        """Log why boilers other than the lead give heat. A dying fire keeps the last reason."""
+        others = self.boilers[1:]
+        cause = self._backup_cause
+        if any(boiler.lit and boiler.heat_kw > boiler.floor_kw for boiler in others):
+            cause = self._why_short()
+        elif not any(boiler.heat_kw for boiler in others):
+            cause = NONE
+        elif cause == NONE:
+            cause = self._why_short()
+        if cause != self._backup_cause:
+            self._backup_cause = cause
+            self.track.write(self.sim.now, cause)
+
+    def _find_calm(self) -> None:
+        """See whether the short cut of `dispatch` holds until the controller is next asked."""
+        self._calm = False
+        self._alone, self._alone_kw = None, 0.0
+        if self._backup_cause or self._floor_fill > self.reserve_fill:
+            return
+        for boiler in self.boilers:
+            setpoint = self._setpoints.get(boiler, 0.0)
+            if boiler.phase == BURNING and boiler is self.boilers[0] and setpoint:
+                kw = setpoint.kw if isinstance(setpoint, AtLeast) else setpoint
+                self._alone, self._alone_kw = boiler, None if kw is FOLLOW else kw
+            elif boiler.lit or boiler.floor_kw or setpoint:
+                return
+        self._calm = True

@@ -1,0 +1,34 @@
+"""`priority`: the lead follows the load between its limits, and is off below its minimum."""
+
+from math import inf, nextafter
+
+from ...sim.sections import register
+from ...sim.spec import spec
+from .base import ControllerSpec
+from .interface import FOLLOW, Controller, Decision, View
+
+
+def follow_the_load(view: View) -> Decision:
+    lead, load = view.lead, view.load_kw
+    least, above = lead.min_kw or nextafter(0, 1), nextafter(lead.max_kw, inf)
+    if load >= above:
+        mode, band, how = "peak", (above, inf), f"above {lead.name}'s {lead.max_kw:,.0f} kW"
+    elif load >= least:
+        mode, band, how = "follow", (least, above), f"within {lead.name}'s range"
+    elif load:
+        mode, band = "low_load", (nextafter(0, 1), least)
+        how = f"below {lead.name}'s least {lead.min_kw:,.0f} kW"
+    else:
+        return Decision("idle", {lead.name: FOLLOW}, "there is no load")
+    return Decision(mode, {lead.name: FOLLOW}, f"load {load:,.0f} kW is {how}", (), band)
+
+
+@spec
+class Priority(ControllerSpec):
+    """The lead follows the load between its limits, and is off below its minimum."""
+
+    def controller(self) -> Controller:
+        return follow_the_load
+
+
+register("controllers", Priority, kind="priority", default=True, rank=90)

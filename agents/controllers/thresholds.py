@@ -1,0 +1,147 @@
+"""`thresholds`: the strategy of Labidi et al. (2013), with the paper's states in brackets.
+
+    load                   tank       lead      mode
+    above max              not empty  max       discharge      (S1m-d)
+    above max              empty      max       peak           (S2)
+    high_kw to max         not full   max       charge         (S1m-c)
+    high_kw to max         full       the load  follow         (S1)
+    low_kw to high_kw      any        the load  follow         (S1)
+    min to low_kw          not empty  min       low_discharge  (S1n-d)
+    min to low_kw          empty      the load  follow         (S1)
+    below min              not full   min       low_charge     (S1n-c)
+    below min              full       off       rest           (Sd)
+
+A rest lasts until the tank is empty or, outside summer, the load reaches the minimum. In summer a
+lead that is not resting follows any load between its minimum and maximum.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from math import inf, nextafter
+from typing import ClassVar
+
+from ...sim.clock import day_problem
+from ...sim.layout import Layout
+from ...sim.sections import register
+from ...sim.spec import setting, spec
+from ...sim.tables import shown
+from .base import ControllerSpec
+from .interface import FOLLOW, AtLeast, Controller, Decision, View
+
+
+@spec
+class Thresholds(ControllerSpec):
+    """Labidi's strategy: the load's band and the tank decide the lead's output."""
+
+    needs_tank: ClassVar[bool] = True
+
+    low_kw: float | None = setting(
+        "Below this load the lead runs at its minimum and draws on the tank. "
+        "By default half its maximum.",
+        default=None,
+        unit="kW",
+        at_least=0,
+    )
+    high_kw: float | None = setting(
+        "From this load the lead runs at its maximum and charges the tank. "
+        "By default three quarters of its maximum.",
+        default=None,
+        unit="kW",
+        at_least=0,
+    )
+    summer: tuple[str, str] | None = setting(
+        'The first day of summer and the first after it, such as ["05-15", "10-15"].', default=None
+    )
+
+    def problems(self) -> Iterator[tuple[str, str]]:
+        yield from super().problems()
+        if self.low_kw is not None and self.high_kw is not None and self.low_kw > self.high_kw:
+            yield (
+                "low_kw",
+                f"{shown(self.low_kw)} is above high_kw ({shown(self.high_kw)}); lower it",
+            )
+        for day in self.summer or ():
+            if problem := day_problem(day):
+                yield "summer", problem
+
+    def remarks(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        yield from super().remarks(name, layout)
+        for lead in self.boiler_names(layout)[:1]:
+            boiler = layout.beside(self, "boilers")[lead]
+            for key, kw in (("low_kw", self.low_kw), ("high_kw", self.high_kw)):
+                if kw is not None and not boiler.min_kw <= kw <= boiler.max_kw:
+                    limits = f"{shown(boiler.min_kw)} to {shown(boiler.max_kw)} kW"
+                    yield key, f"{shown(kw)} lies outside {lead}'s range of {limits}"
+
+    def controller(self) -> Controller:
+        return _Strategy(self).decide
+
+
+class _Strategy:
+    def __init__(self, settings: Thresholds) -> None:
+        self._settings = settings
+        self._turns_s: list[float] = []
+
+    def _prepare(self, view: View) -> None:
+        settings, lead = self._settings, view.lead
+        self._lead, self._min, self._max = lead.name, lead.min_kw, lead.max_kw
+        self._above = nextafter(self._max, inf)
+        low = self._max / 2 if settings.low_kw is None else settings.low_kw
+        high = max(self._max * 0.75, low) if settings.high_kw is None else settings.high_kw
+        self._high = min(max(high, self._min), self._above)
+        self._low = min(max(low, self._min), self._high)
+        self._at_max = {lead.name: self._max}
+        self._at_min = {lead.name: AtLeast(self._min)}
+        self._following = {lead.name: FOLLOW}
+        summers = view.calendar.yearly_spans(*settings.summer) if settings.summer else []
+        self._turns_s = [edge for span in summers for edge in span] + [inf]
+
+    def decide(self, view: View) -> Decision:
+        if not self._turns_s:
+            self._prepare(view)
+        turn = bisect_right(self._turns_s, view.now_s)
+        decision = self._decide(view, summer=turn % 2 == 1)
+        decision.until_s = self._turns_s[turn]
+        return decision
+
+    def _decide(self, view: View, summer: bool) -> Decision:
+        load, least = view.load_kw, self._min
+        low, high = (least, self._above) if summer else (self._low, self._high)
+        said = f"load {load:,.0f} kW is"
+
+        if view.mode == "rest" and not view.empty and (summer or load < least):
+            return self._rest("the tank still holds heat", (0.0, inf if summer else least))
+        if load < least:
+            return self._below_minimum(view, f"{said} below {self._lead}'s least {least:,.0f} kW")
+        if load < low:
+            reason, band = f"{said} below {low:,.0f} kW", (least, low)
+            if view.empty:
+                return Decision("follow", self._following, f"tank empty; {reason}", (), band)
+            return Decision("low_discharge", self._at_min, f"tank has heat; {reason}", (), band)
+        if load < high:
+            reason = f"{said} between {low:,.0f} and {high:,.0f} kW"
+            return Decision("follow", self._following, reason, (), (low, high))
+        if load < self._above:
+            reason, band = f"{said} at least {high:,.0f} kW", (high, self._above)
+            if view.full:
+                return Decision("follow", self._following, f"tank full; {reason}", (), band)
+            return Decision("charge", self._at_max, f"tank has room; {reason}", (), band)
+        reason, band = f"{said} above {self._lead}'s {self._max:,.0f} kW", (self._above, inf)
+        if view.empty:
+            return Decision("peak", self._at_max, f"tank empty; {reason}", (), band)
+        return Decision("discharge", self._at_max, f"tank has heat; {reason}", (), band)
+
+    def _below_minimum(self, view: View, reason: str) -> Decision:
+        if view.full and not view.empty:
+            return self._rest(f"tank full; {reason}", (0.0, self._min))
+        lowest = max(self._min - view.charge_limit_kw, 0.0)
+        if view.load_kw < lowest:
+            return self._rest(f"tank cannot take the surplus; {reason}", (0.0, lowest))
+        band = (lowest, self._min)
+        return Decision("low_charge", self._at_min, f"tank has room; {reason}", (), band)
+
+    def _rest(self, reason: str, band: tuple[float, float]) -> Decision:
+        return Decision("rest", {self._lead: 0.0}, reason, (), band)
+
+
+register("controllers", Thresholds, kind="thresholds", rank=90)

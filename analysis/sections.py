@@ -1,0 +1,1 @@
+"""Registers the scenario's sections that only the analysis reads."""

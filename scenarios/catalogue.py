@@ -1,0 +1,53 @@
+"""Every section and kind that a scenario may use. A kind registers itself when it is imported."""
+
+from functools import cache
+from importlib import import_module
+from pkgutil import walk_packages
+
+from .. import agents
+from ..sim.run import FORMAT
+from ..sim.sections import SECTIONS, Section, register
+from ..sim.spec import Spec, rules, setting, spec
+from .normals import WeatherTable
+from .period import Period
+
+
+@spec
+class Top(Spec):
+    """The keys above the first table."""
+
+    name: str | None = setting("The title of reports. By default the file's name.", default=None)
+    extends: str | None = setting(
+        "A scenario file or a bundled example, whose values this one overrides.", default=None
+    )
+    seed: int = setting("The seed of all random draws.", default=0, at_least=0, at_most=2**64)
+    format: int = setting("The version of the scenario format.", default=FORMAT, at_least=1)
+    tolerance_k: float = setting(
+        "How far a temperature may move before the flows that depend on it are evaluated again.",
+        default=0.5,
+        unit="K",
+        at_least=0.001,
+        at_most=10,
+    )
+
+
+register("period", Period, named=False, rank=-2)
+register("weather", WeatherTable, named=False, rank=-1)
+
+
+@cache
+def _import_kinds() -> None:
+    for module in walk_packages(agents.__path__, f"{agents.__name__}."):
+        import_module(module.name)
+    import_module("..analysis.sections", __package__)
+
+
+def sections() -> dict[str, Section]:
+    """By rank."""
+    _import_kinds()
+    return dict(sorted(SECTIONS.items(), key=lambda item: (item[1].rank, item[0])))
+
+
+def path_keys(section: Section) -> set[str]:
+    """The keys of a section's tables that name a file."""
+    return {key for cls in section.kinds.values() for key, rule in rules(cls).items() if rule.path}

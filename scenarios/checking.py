@@ -1,0 +1,217 @@
+"""A document becomes specs, with every problem noted."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from ..sim.errors import suggest
+from ..sim.layout import SOLE_CIRCUIT, Layout, OnCircuit, Part
+from ..sim.sections import Section
+from ..sim.spec import Spec, rules
+from ..sim.tables import Faults, as_table, joined, shown, structure
+from .catalogue import Top, sections
+
+MOST_AGENTS = 5000
+
+
+@attrs.define
+class Entry:
+    """One table of a scenario."""
+
+    section: Section
+    name: str
+    path: str
+    table: Any
+    kind: str = ""
+    spec: Spec | None = None
+
+    @property
+    def enabled(self) -> bool:
+        return not (isinstance(self.table, Mapping) and self.table.get("enabled") is False)
+
+
+def top_of(document: dict[str, Any], faults: Faults) -> Top:
+    known = [*rules(Top), *sections(), "controller"]
+    for key in document:
+        if key not in known:
+            faults.problems.append(f"{key}: unknown key; {suggest(key, known)}")
+    given = {key: document[key] for key in rules(Top) if key in document}
+    return structure(Top, given, "", faults) or Top()
+
+
+def entries_of(document: dict[str, Any], faults: Faults) -> list[Entry]:
+    """The enabled tables by rank, each with its spec if that is sound."""
+    entries = list(_tables(document, faults))
+    enabled = [entry for entry in entries if entry.enabled]
+    count = sum(entry.section.agents for entry in enabled)
+    if count > MOST_AGENTS:
+        faults.problems.append(
+            f"the plant has {count:,} agents, above the limit of {MOST_AGENTS:,}; join some of them"
+        )
+        return []
+    names: dict[str, dict[str, bool]] = {}
+    for entry in entries:
+        names.setdefault(entry.section.name, {})[entry.name] = entry.enabled
+    for entry in enabled:
+        _make_spec(entry, names, faults)
+    _check_names(enabled, faults)
+    _place_on_circuits(enabled, faults)
+    return enabled
+
+
+def _tables(document: dict[str, Any], faults: Faults) -> Iterator[Entry]:
+    for section in sections().values():
+        content = document.get(section.name)
+        if section.name == "controllers" and "controller" in document:
+            if content:
+                faults.problems.append("controller: the scenario also has [controllers]; keep one")
+            yield Entry(section, "controller", "controller", document["controller"])
+        if content is None:
+            continue
+        if not section.named:
+            yield Entry(section, section.name, section.name, content)
+        elif not isinstance(content, Mapping) or any(
+            not isinstance(table, Mapping) for table in content.values()
+        ):
+            loose = (
+                [k for k in content if not isinstance(content[k], Mapping)]
+                if (isinstance(content, Mapping))
+                else [""]
+            )
+            faults.problems.append(
+                f"{joined(section.name, loose[0])}: each of these needs a named table; "
+                f"write [{section.name}.NAME] above its keys"
+            )
+        else:
+            # Only the boilers' order means anything, so no other may reach the results.
+            for name in content if section.name == "boilers" else sorted(content):
+                yield Entry(section, name, f"{section.name}.{name}", content[name])
+
+
+def _make_spec(entry: Entry, names: dict[str, dict[str, bool]], faults: Faults) -> None:
+    section, path = entry.section, entry.path
+    if not isinstance(entry.table, Mapping):
+        faults.problems.append(f"{path}: {shown(entry.table)} is not a table; write [{path}]")
+        return
+    table = dict(entry.table)
+    if not isinstance(enabled := table.pop("enabled", True), bool):
+        faults.problems.append(
+            f"{path}.enabled: {shown(enabled)} does not fit; write true or false"
+        )
+    kinds = [kind for kind in section.kinds if kind]
+    kind = table.pop("kind", section.default) if kinds else ""
+    if not isinstance(kind, str) or kind not in section.kinds:
+        what = "missing" if kind is None else f"{shown(kind)} is not known"
+        faults.problems.append(f"{path}.kind: {what}; {suggest(str(kind), kinds)}")
+        return
+    cls = section.kinds[kind]
+    for key in [key for key in table if key not in rules(cls)]:
+        owners = [other for other in kinds if key in rules(section.kinds[other])]
+        if owners:
+            del table[key]
+            faults.warnings.append(
+                f"{path}.{key} has no effect: it belongs to the kind {owners[0]}, not {kind}"
+            )
+    before = len(faults.problems)
+    entry.kind, entry.spec = kind, structure(cls, table, path, faults)
+    for key, rule in rules(cls).items():
+        if rule.refers and key in table:
+            _check_reference(f"{path}.{key}", table[key], rule.refers, names, faults)
+    others = [name for name in names[section.name] if name != entry.name]
+    if any(": missing" in line for line in faults.problems[before:]) and (
+        (near := suggest(entry.name, others[:200])).startswith("did")
+    ):
+        faults.problems.append(f"{path}: this table is incomplete; {near}")
+
+
+def _check_reference(
+    path: str, value: Any, section: str, names: dict[str, dict[str, bool]], faults: Faults
+) -> None:
+    known = names.get(section, {})
+    for name in value if isinstance(value, list | tuple) else [value]:
+        if not isinstance(name, str):
+            continue
+        if name not in known:
+            remedy = suggest(name, known) if known else f"add [{section}.{name}]"
+            faults.problems.append(f'{path}: "{name}" is not among the {section}; {remedy}')
+        elif not known[name] and isinstance(value, str) and section != "tanks":
+            faults.problems.append(
+                f"{path}: {section}.{name} is not enabled; enable it or name another"
+            )
+
+
+def _check_names(entries: list[Entry], faults: Faults) -> None:
+    present = {entry.section.name for entry in entries}
+    taken = {} if "circuits" in present else {SOLE_CIRCUIT: "the plant's one circuit"}
+    if "weather" in present:
+        taken["weather"] = "the weather"
+    if "boilers" in present and "controllers" not in present:
+        taken["controller"] = "the default controller"
+    for entry in entries:
+        if not entry.name.strip() or not entry.name.isprintable():
+            faults.problems.append(f"{entry.path!r}: a name must be visible text on one line")
+        if entry.section.agents and taken.setdefault(entry.name, entry.path) != entry.path:
+            faults.problems.append(
+                f"{entry.path}: the name is already taken by {taken[entry.name]}; rename one"
+            )
+
+
+def _place_on_circuits(entries: list[Entry], faults: Faults) -> None:
+    """With several circuits each thing names its own, or a tank whose circuit it shares."""
+    circuits = [entry.name for entry in entries if entry.section.name == "circuits"]
+    tanks = {entry.name: entry.spec for entry in entries if entry.section.name == "tanks"}
+    for entry in entries if len(circuits) > 1 else []:
+        if isinstance(entry.spec, OnCircuit) and entry.spec.circuit is None:
+            tank = tanks.get(getattr(entry.spec, "tank", ""))
+            if isinstance(tank, OnCircuit) and tank.circuit:
+                entry.spec = attrs.evolve(entry.spec, circuit=tank.circuit)
+            else:
+                faults.problems.append(
+                    f"{entry.path}.circuit: missing; the plant has several circuits, "
+                    f"so {suggest('', circuits)}"
+                )
+
+
+def with_defaults(entries: list[Entry]) -> list[Entry]:
+    """Give a `priority` controller to each circuit that has boilers and names none."""
+    circuits = [entry.name for entry in entries if entry.section.name == "circuits"]
+
+    def served(section: str) -> set[str]:
+        specs = (entry.spec for entry in entries if entry.section.name == section)
+        return {
+            s.circuit or (circuits or [SOLE_CIRCUIT])[0] for s in specs if isinstance(s, OnCircuit)
+        }
+
+    section = sections()["controllers"]
+    added = []
+    for circuit in sorted(served("boilers") - served("controllers")):
+        sole = len(circuits) <= 1
+        name = "controller" if sole else f"{circuit} controller"
+        spec = section.kinds["priority"](**({} if sole else {"circuit": circuit}))
+        added.append(
+            Entry(section, name, name if sole else f"controllers.{name}", {}, "priority", spec)
+        )
+    return sorted(entries + added, key=lambda entry: entry.section.rank)
+
+
+def resolved(entries: list[Entry]) -> dict[str, Any]:
+    """The tables with presets and defaults filled in, at the paths that the scenario uses."""
+    document: dict[str, Any] = {}
+    for entry in entries:
+        if entry.spec is not None:
+            table = ({"kind": entry.kind} if entry.kind else {}) | as_table(entry.spec)
+            if entry.path == entry.name:
+                document[entry.name] = table
+            else:
+                document.setdefault(entry.section.name, {})[entry.name] = table
+    return document
+
+
+def check_plant(entries: list[Entry], layout: Layout, faults: Faults) -> None:
+    for entry in entries:
+        if isinstance(entry.spec, Part):
+            for key, message in entry.spec.conflicts(entry.name, layout):
+                faults.problems.append(f"{joined(entry.path, key)}: {message}")
+            for key, message in entry.spec.remarks(entry.name, layout):
+                faults.warnings.append(f"{joined(entry.path, key)}: {message}")

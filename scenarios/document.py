@@ -1,0 +1,162 @@
+"""A scenario's text becomes one document: TOML is parsed, and bases and changes are merged in."""
+
+import re
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..sim.errors import InputError
+from ..sim.run import FORMAT
+from ..sim.spec import Spec
+from ..sim.tables import as_table, shown
+from .bundled import find_scenario
+from .catalogue import path_keys, sections
+from .files.text import read_text
+from .paths import merged, nested
+
+DEEPEST_EXTENDS = 10
+LARGEST_FILE_BYTES = 10_000_000
+
+_ESCAPED_PATH = re.compile(r'^[^#\n]*?(?:file|extends)\s*=\s*"([^"\n]*\\[^"\n]*)"', re.MULTILINE)
+
+
+def read_document(path: Path, through: tuple[Path, ...] = ()) -> dict[str, Any]:
+    """A scenario file over its bases, with the paths of its data files made absolute."""
+    chain = (*through, path.resolve())
+    if chain[-1] in through:
+        ring = " -> ".join(link.name for link in chain)
+        raise InputError(f"{path}: extends runs in a circle ({ring}); remove one extends")
+    if len(through) > DEEPEST_EXTENDS:
+        raise InputError(
+            f"{through[0].name}: extends goes deeper than the limit of {DEEPEST_EXTENDS} files; "
+            "join some of them"
+        )
+    return over_its_base(_parse(path), chain[-1].parent, str(path), chain)
+
+
+def over_its_base(
+    table: Mapping[str, Any], folder: Path, label: str, through: tuple[Path, ...] = ()
+) -> dict[str, Any]:
+    document = _anchored(_as_tables(table), lambda file: folder / file)
+    version = document.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{label} has format {version}, and this Boilerhouse reads up to format {FORMAT}. "
+            "Install a newer Boilerhouse."
+        )
+    base = document.pop("extends", None)
+    if base is None:
+        return document
+    if not isinstance(base, str | PathLike):
+        raise InputError(f'{label}: extends: {shown(base)} must be a file name, as "base.toml"')
+    try:
+        base_path = find_scenario(str(base), folder)
+    except InputError as error:
+        raise InputError(f"{label}: extends: {error}") from None
+    return _overridden(read_document(base_path, through), document)
+
+
+def with_changes(
+    document: dict[str, Any], changes: Mapping[str, Any], folder: Path
+) -> dict[str, Any]:
+    """Apply ``--set``. A file is looked for beside the scenario, and then in the working folder."""
+
+    def locate(file: str) -> Path:
+        return folder / file if (folder / file).exists() else Path(file).resolve()
+
+    for path, value in changes.items():
+        change = _anchored(_as_tables(nested(path, value)), locate)
+        if "extends" in change:
+            raise InputError("extends cannot be changed with --set; write it in a scenario file")
+        document = _overridden(document, change)
+    return document
+
+
+def _overridden(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """``[controller]`` and a sole ``[controllers.NAME]`` are one controller under two paths."""
+    changes = dict(changes)
+    named = base.get("controllers")
+    if "controller" in changes and isinstance(named, Mapping) and len(named) == 1:
+        changes = merged({"controllers": {next(iter(named)): changes.pop("controller")}}, changes)
+    named = changes.get("controllers")
+    if "controller" in base and isinstance(named, Mapping) and set(named) == {"controller"}:
+        changes["controller"] = changes.pop("controllers")["controller"]
+    return merged(base, changes)
+
+
+def _as_tables(value: Any) -> Any:
+    """Specs given from Python are turned into the tables that would make them."""
+    if isinstance(value, Spec):
+        kinds = (k for s in sections().values() for k, cls in s.kinds.items() if cls is type(value))
+        kind = next(kinds, "")
+        return ({"kind": kind} if kind else {}) | as_table(value, defaults=False)
+    if isinstance(value, Mapping):
+        return {str(key): _as_tables(item) for key, item in value.items()}
+    return value
+
+
+def file_tables(document: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each table and key of a document that names a file."""
+    for section in sections().values():
+        content = document.get(section.name)
+        if isinstance(content, dict):
+            for table in content.values() if section.named else [content]:
+                if isinstance(table, dict):
+                    yield from ((table, key) for key in path_keys(section) if key in table)
+
+
+def _anchored(document: dict[str, Any], locate: Callable[[str], Path]) -> dict[str, Any]:
+    for table, key in file_tables(document):
+        if isinstance(table[key], str | PathLike) and "\0" not in str(table[key]):
+            table[key] = str(locate(str(table[key]).replace("\\", "/")))
+    return document
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    if path.stat().st_size > LARGEST_FILE_BYTES:
+        raise InputError(
+            f"{path} is larger than the limit of 10 MB for a scenario; is it a data file?"
+        )
+    text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
+    # "data\new.csv" is valid TOML with a line break in it, so the parser cannot be left to object.
+    for found in _ESCAPED_PATH.finditer(text):
+        if re.search(r"\\", re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", found[1])):
+            line = text.count("\n", 0, found.end()) + 1
+            forward = re.sub(r"\\+", "/", found[1])
+            raise InputError(
+                f'{path}, line {line}: a backslash in "{found[1]}" starts an escape in TOML. '
+                f'Write the path with forward slashes, "{forward}", or in single quotes, '
+                f"'{found[1]}'."
+            )
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_message(path, text, str(error))) from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path} has a value too deep or too long to read; shorten it") from None
+
+
+def _syntax_message(path: Path, text: str, error: str) -> str:
+    place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", error)
+    lines = text.rstrip("\n").split("\n")
+    number = min(int(place[1]), len(lines)) if place and place[1] else len(lines)
+    line = lines[number - 1].strip()
+    hints = (
+        (r"[“”‘’„]", 'use straight quotes (")'),
+        ("[\u00a0\u200b\ufeff]", "it holds an invisible character; type the line again"),
+        (r"\\", "write a path with forward slashes, or in single quotes"),
+        (r"=\s*-?\d+,\d", "write numbers with a decimal point and no thousands separator"),
+        (r"=\s*-?[\d.]+\s*[A-Za-z%°]", "write the number alone; the key's name gives the unit"),
+        (r"=\s*-?\.\d", "write a zero before the decimal point"),
+        (r"(?i)=\s*(true|false)\s*(#|$)", "write true and false in lower case"),
+        (r"=\s*[^\W\d]", "put text in quotes"),
+        (r"=\s*\d{1,2}[./]\d{1,2}[./]\d", "write dates as 2025-03-01"),
+    )
+    remedy = next((hint for pattern, hint in hints if re.search(pattern, line)), None)
+    if "overwrite" in error or "twice" in error:
+        remedy = "this key or table is given twice; keep one"
+    what = error[: place.start()] if place else error
+    remedy = remedy or "each line is a [table], a key = value, or a # comment"
+    return f"{path}, line {number}: not valid TOML ({what.lower()}); {remedy}\n  {line[:200]}"

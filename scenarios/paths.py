@@ -1,0 +1,63 @@
+"""Paths such as ``tanks.buffer.volume_m3``, and changing the values that they name."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from ..sim.errors import InputError
+
+_PART = r'"([^"]*)"|([^."]+)'
+
+
+def split_path(path: str) -> list[str]:
+    """The keys of a path. A key that has a dot stands in double quotes."""
+    if not re.fullmatch(rf"(?:{_PART})(?:\.(?:{_PART}))*", path.strip()):
+        raise InputError(f'"{path}" is not a path; write one such as tanks.buffer.volume_m3')
+    return [quoted or bare.strip() for quoted, bare in re.findall(_PART, path.strip())]
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value. Other text needs no quotes, and nothing at all removes the key."""
+    text = text.strip()
+    if not text:
+        return None
+    if re.fullmatch(r"[-+]?\.\d+", text):
+        return float(text)
+    if text in ("True", "False"):
+        return text == "True"
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError):
+        if text.startswith("[") and text.endswith("]") and "[" not in text[1:]:
+            # Shells take the quotes from ["wood","gas"].
+            return [parse_value(item) for item in text[1:-1].split(",")]
+        return text
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    path, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--set {text}: write PATH=VALUE, such as tanks.buffer.volume_m3=300")
+    return path.strip(), parse_value(value)
+
+
+def nested(path: str, value: Any) -> dict[str, Any]:
+    """A document that holds only this value."""
+    for key in reversed(split_path(path)):
+        value = {key: value}
+    return value
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables are merged key by key. Any other value replaces the base's, and None removes it."""
+    result = dict(base)
+    for key, value in changes.items():
+        if value is None:
+            result.pop(key, None)
+        elif isinstance(value, Mapping):
+            old = result.get(key)
+            result[key] = merged(old if isinstance(old, Mapping) else {}, value)
+        else:
+            result[key] = value
+    return result

@@ -1,0 +1,96 @@
+"""A checked scenario, with all its inputs read."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ..sim.errors import refuse
+from ..sim.layout import Layout
+from ..sim.run import FORMAT
+from ..sim.spec import Spec
+from ..sim.tables import Faults
+from .checking import check_plant, entries_of, resolved, top_of, with_defaults
+from .document import file_tables, with_changes
+from .inputs import Files, noting, read_inputs
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False)
+class Scenario:
+    """Made by `load`. It needs no file any more, so it can be sent to another machine."""
+
+    name: str
+    warnings: tuple[str, ...]
+    layout: Layout
+    readings: dict[str, Any]
+    """How each data file was read, by the path of its table."""
+    document: dict[str, Any]
+    """The tables as they were written, over their bases."""
+    label: str
+    folder: Path
+    files: Files
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}>"
+
+    def changed(self, changes: Mapping[str, Any]) -> "Scenario":
+        """The scenario with other values at some paths. Files already read are not read again."""
+        document = with_changes(self.document, changes, self.folder)
+        return checked(document, self.label, self.folder, Files(dict(self.files.known)))
+
+
+def checked(document: dict[str, Any], label: str, folder: Path, files: Files) -> Scenario:
+    """Check a document and read its inputs, or raise one error with every problem."""
+    faults = Faults()
+    top = top_of(document, faults)
+    entries = entries_of(_with_building_tables(document, files, faults), faults)
+    inputs = read_inputs(entries, top.seed, files, faults)
+    if not faults.problems and not any(entry.section.agents for entry in entries):
+        faults.problems.append("there is no plant; add tables such as [loads.NAME], [boilers.NAME]")
+    if faults.problems or inputs is None:
+        raise refuse(label, faults.problems)
+
+    entries = with_defaults(entries)
+    calendar, name = inputs.calendar, top.name or Path(label).stem
+    stored = {"format": FORMAT, "name": name, "seed": top.seed, "tolerance_k": top.tolerance_k}
+    stored |= resolved(entries)
+    for table, key in file_tables(stored):
+        table[key] = Path(table[key]).name
+    stored["period"] = {
+        "start": calendar.time(0).isoformat(),
+        "end": calendar.time(calendar.duration_s).isoformat(),
+        "timezone": calendar.timezone,
+    }
+    tables: dict[str, dict[str, Spec]] = {}
+    for entry in entries:
+        if entry.spec is not None:
+            tables.setdefault(entry.section.name, {})[entry.name] = entry.spec
+    layout = Layout(
+        calendar=calendar,
+        seed=top.seed,
+        tables=tables,
+        resolved=stored,
+        tolerance_k=top.tolerance_k,
+        weather=inputs.weather,
+        inputs=inputs.series,
+    )
+    check_plant(entries, layout, faults)
+    if faults.problems:
+        raise refuse(label, faults.problems)
+    warnings = list(dict.fromkeys(faults.warnings))
+    stored |= {"inputs": files.used, "warnings": warnings, "filled": inputs.filled}
+    return Scenario(
+        name=name,
+        warnings=tuple(warnings),
+        layout=layout,
+        readings=inputs.readings,
+        document=document,
+        label=label,
+        folder=folder,
+        files=files,
+    )
+
+
+def _with_building_tables(document: dict[str, Any], files: Files, faults: Faults) -> dict[str, Any]:
+    return document

@@ -1,0 +1,83 @@
+"""The agent: a named part of the plant that writes its own events and track."""
+
+from collections.abc import Callable, Generator
+from math import inf
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import simpy
+
+from .log import Event, Track
+from .series import Steps
+from .streams import stream
+
+if TYPE_CHECKING:
+    from .kernel import Simulation
+
+Life: TypeAlias = Generator[simpy.Event, Any, None]
+"""A SimPy process."""
+
+
+class Agent:
+    """``kind`` and ``facts`` are stored with the run, and are all that analysis knows of it."""
+
+    def __init__(self, name: str, sim: "Simulation", kind: str, track: Track, **facts: Any) -> None:
+        self.name = name
+        self.sim = sim
+        self.kind = kind
+        self.track = track
+        self.facts = facts
+        sim.enter(self)
+
+    def log(self, event: str, reason: str, cause: int | None = None, **numbers: Any) -> int:
+        """Write an event, and give its id for use as the cause of others."""
+        events = self.sim.events
+        events.append(Event(self.sim.now, self.name, event, reason, cause, numbers))
+        return len(events) - 1
+
+    def stream(self, purpose: str = "") -> np.random.Generator:
+        """This agent's own random numbers, from the beginning. Each purpose has its own."""
+        return stream(self.sim.layout.seed, f"{self.name}/{purpose}")
+
+    def follow(self, series: Steps, change: Callable[[float], None]) -> None:
+        """Call ``change`` with the series' value now, and again whenever it changes."""
+        self.sim.env.process(self._following(series.compact(), change))
+
+    def _following(self, series: Steps, change: Callable[[float], None]) -> Life:
+        sim, timeout = self.sim, self.sim.env.timeout
+        for value, end_s in zip(series.values.tolist(), series.edges_s[1:].tolist(), strict=True):
+            change(value)
+            yield timeout(end_s - sim.now)
+
+    def finish(self) -> None:
+        """Bring levels up to the end of the run, and write their last row."""
+
+
+class Alarm:
+    """A wake-up call that can be moved cheaply: putting it off schedules nothing."""
+
+    def __init__(self, sim: "Simulation", ring: Callable[[], None]) -> None:
+        self.due_s = inf
+        self._sim = sim
+        self._ring = ring
+        self._scheduled_s = inf
+        self._timeout: simpy.Event | None = None
+
+    def set(self, due_s: float) -> None:
+        """Ring at this instant and no other. Infinity is never, and the past is now."""
+        self.due_s = due_s
+        if due_s < self._scheduled_s:
+            self._scheduled_s = due_s
+            delay_s = due_s - self._sim.now
+            self._timeout = self._sim.env.timeout(delay_s if delay_s > 0 else 0.0)
+            self._timeout.callbacks.append(self._wake)
+
+    def _wake(self, timeout: simpy.Event) -> None:
+        if timeout is self._timeout:
+            put_off = self.due_s > self._scheduled_s
+            self._scheduled_s = inf
+            if put_off:
+                self.set(self.due_s)
+            else:
+                self.due_s = inf
+                self._ring()

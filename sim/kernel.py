@@ -1,0 +1,130 @@
+"""The simulation: SimPy processes, and one settlement of the circuits after each instant.
+
+Between two instants every heat flow is constant. At an instant, in this order:
+
+1. Inputs. Every process that is due runs, and touches the circuits that it affects.
+2. Requests. Touched circuits ask their links for heat, downstream first.
+3. Settlement. Each touched circuit, upstream first, asks its controller, fires its boilers,
+   balances its store, logs what is unmet or dumped, and schedules the next crossing.
+"""
+
+from collections import Counter
+from graphlib import CycleError, TopologicalSorter
+from heapq import heappop
+
+import simpy
+
+from .agent import Agent
+from .circuit import Circuit
+from .errors import InputError, SimulationError
+from .layout import Layout, OnCircuit
+from .log import Event
+from .series import DAY
+
+SETTLEMENTS_A_SECOND = 500
+SETTLEMENTS_A_DAY = 100_000
+"""Beyond either limit, plus an allowance for each agent, the plant is held to chatter."""
+
+
+class Simulation:
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.calendar = layout.calendar
+        self.env = simpy.Environment(0.0)
+        self.now = 0.0
+        """Seconds from the start."""
+        self.events: list[Event] = []
+        self.agents: dict[str, Agent] = {}
+        self.circuits: dict[str, Circuit] = {}
+        self.unsettled: list[int] = []
+        """A heap of the ranks of the circuits that wait for settlement."""
+        self._second = (0.0, 0)
+        self._day = (0.0, 0)
+
+    def enter(self, agent: Agent) -> None:
+        if self.agents.setdefault(agent.name, agent) is not agent:
+            raise InputError(f'two agents are named "{agent.name}"; rename one of them')
+
+    def circuit_of(self, equipment: OnCircuit) -> Circuit:
+        return self.circuits[self.layout.circuit_of(equipment)]
+
+    def catch_up(self) -> None:
+        """Run the processes that are due now, such as a boiler that was just asked to start."""
+        env = self.env
+        while env.peek() <= self.now:
+            env.step()
+
+    def run(self) -> None:
+        """Simulate the period. After an error the tracks are good up to ``now``."""
+        circuits = self._upstream_first()
+        linked = any(circuit.feeds for circuit in circuits)
+        peek, step, unsettled = self.env.peek, self.env.step, self.unsettled
+        end_s = self.calendar.duration_s
+        now, settlements = 0.0, 0
+        try:
+            self.catch_up()
+            while True:
+                if linked:
+                    self._request(circuits)
+                while unsettled:
+                    circuits[heappop(unsettled)].settle()
+                    settlements += 1
+                    if not settlements % 100:
+                        self._watch_for_chatter(settlements)
+                now = peek()
+                if now >= end_s:
+                    break
+                self.now = now
+                step()
+                while peek() == now:
+                    step()
+            self.now = end_s
+        finally:
+            for agent in self.agents.values():
+                agent.finish()
+
+    def _upstream_first(self) -> list[Circuit]:
+        sources = {
+            name: [feed.upstream.name for feed in circuit.feeds if feed.upstream]
+            for name, circuit in sorted(self.circuits.items())
+        }
+        try:
+            circuits = [self.circuits[name] for name in TopologicalSorter(sources).static_order()]
+        except CycleError as error:
+            ring = " -> ".join(error.args[1])
+            raise InputError(f"links: heat would flow in a ring ({ring}); remove a link") from None
+        for rank, circuit in enumerate(circuits):
+            circuit.rank = rank
+            self.unsettled.append(rank)
+        return circuits
+
+    def _request(self, circuits: list[Circuit]) -> None:
+        below = len(circuits)
+        while (below := max((r for r in self.unsettled if r < below), default=-1)) >= 0:
+            circuits[below].request()
+
+    def _watch_for_chatter(self, settlements: int) -> None:
+        if self.now - self._second[0] >= 1:
+            self._second = (self.now, settlements)
+        if self.now - self._day[0] >= DAY:
+            self._day = (self.now, settlements)
+        if settlements - self._second[1] >= SETTLEMENTS_A_SECOND + 10 * len(self.agents):
+            raise self._chatter("without time advancing")
+        limit = SETTLEMENTS_A_DAY + 500 * len(self.agents)
+        if settlements - self._day[1] >= limit:
+            raise self._chatter(f"more than {limit:,} times in a day")
+
+    def _chatter(self, how: str) -> SimulationError:
+        recent = [event for event in self.events[-200:] if self.now - event.time_s < DAY]
+        modes = [event for event in recent if event.event == "mode"][-50:]
+        name = Counter(event.agent for event in modes).most_common(1)[0][0] if modes else None
+        names = sorted({event.numbers["mode"] for event in modes if event.agent == name})
+        if len(names) > 1:
+            what = f"{name} switches between the modes {', '.join(names)}"
+        else:
+            busy = Counter(event.agent for event in recent).most_common(3)
+            what = f"the plant ({', '.join(agent for agent, _ in busy)}) switches"
+        return SimulationError(
+            f"chatter at {self.calendar.spoken(self.now)}: {what} {how}. Set the switching "
+            "levels further apart, enlarge the tank, or give the boiler a min_on_h or min_off_h."
+        )

@@ -1,0 +1,91 @@
+"""The plant as it is drawn: every spec by section and name, and the inputs on the calendar."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import attrs
+
+from .clock import Calendar
+from .series import Steps
+from .spec import Spec, setting, spec
+from .weather import Weather
+
+if TYPE_CHECKING:
+    from .kernel import Simulation
+
+S = TypeVar("S", bound=Spec)
+
+SOLE_CIRCUIT = "circuit"
+"""The name of the circuit in a plant that names none."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Layout:
+    """All that a simulation needs, with no file left to read."""
+
+    calendar: Calendar
+    seed: int
+    tables: dict[str, dict[str, Spec]]
+    """Specs by section and name. Boilers are as listed, and all else is sorted by name."""
+    resolved: dict[str, Any]
+    """The same as plain tables with every default filled in, as scenario.json holds them."""
+    tolerance_k: float
+    """How far a temperature may move before the flows that depend on it are evaluated again."""
+    weather: Weather | None = None
+    inputs: dict[str, Steps] = attrs.Factory(dict)
+    """The series read from files, by the path of their table, such as ``loads.town``."""
+
+    def specs(self, cls: type[S]) -> dict[str, S]:
+        """The specs of a class, by name."""
+        return {
+            name: found
+            for section in self.tables.values()
+            for name, found in section.items()
+            if isinstance(found, cls)
+        }
+
+    def circuit_names(self) -> list[str]:
+        return list(self.tables.get("circuits") or [SOLE_CIRCUIT])
+
+    def circuit_of(self, equipment: "OnCircuit") -> str:
+        return equipment.circuit or self.circuit_names()[0]
+
+    def beside(self, equipment: "OnCircuit", section: str) -> dict[str, Any]:
+        """The specs of a section that are on the same circuit."""
+        circuit = self.circuit_of(equipment)
+        return {
+            name: found
+            for name, found in self.tables.get(section, {}).items()
+            if isinstance(found, OnCircuit) and self.circuit_of(found) == circuit
+        }
+
+
+@spec
+class Part(Spec):
+    """A spec that is checked against the rest of the scenario."""
+
+    def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        """Faults that show only beside the rest of the plant, as a key (or "") and a message."""
+        yield from ()
+
+    def remarks(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        """Warnings that show only beside the rest of the plant, in the same form."""
+        yield from ()
+
+
+@spec
+class Equipment(Part):
+    """A spec that puts agents into the plant."""
+
+    def build(self, name: str, sim: "Simulation") -> None:
+        """Make the agent, which enters itself in the simulation."""
+        raise NotImplementedError
+
+
+@spec
+class OnCircuit(Equipment):
+    """Equipment that belongs to one heat circuit."""
+
+    circuit: str | None = setting(
+        "Its circuit, where the plant has several.", default=None, refers="circuits"
+    )
