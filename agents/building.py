@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
+import attrs
 import numpy as np
 
 from ..sim.clock import Calendar
 from ..sim.errors import InputError
+from ..sim.layout import Layout, OnCircuit
 from ..sim.series import Steps, add, combine
-from ..sim.spec import Spec, setting, spec
+from ..sim.spec import setting, spec
 from ..sim.weather import Weather
+from .consumer import tank_too_cool
+from .diversity import Diversity
 from .envelope import Surface, ventilation_kw_per_k
 from .schedule import in_season, in_use, schedule_problems, shifted
 
@@ -35,7 +39,7 @@ def italian_zone(degree_days: float) -> str:
 
 
 @spec
-class Building(Spec):
+class Building(OnCircuit):
     """The keys that every kind of building has."""
 
     preset: str | None = setting(
@@ -100,6 +104,24 @@ class Building(Spec):
         unit="m²",
         at_least=0,
     )
+    supply_c: float | None = setting(
+        "The coolest water from a tank that its emitters can use.",
+        default=None,
+        unit="°C",
+        above=0,
+        at_most=250,
+    )
+    return_c: float | None = setting(
+        "The temperature at which its water comes back.", default=None, unit="°C", above=0
+    )
+    count: int = setting("How many such buildings there are.", default=1, at_least=1, at_most=5000)
+    diversity: Diversity = setting("How those buildings differ.", factory=Diversity)
+    file: str | None = setting(
+        "A table with a building in each row, and a column for its name and for any of these keys.",
+        default=None,
+        path=True,
+    )
+    sheet: str | None = setting("The sheet, if the table is in a workbook.", default=None)
 
     @classmethod
     def preset_values(cls, table: dict[str, Any]) -> dict[str, Any]:
@@ -112,12 +134,42 @@ class Building(Spec):
             yield "volume_m3", "is missing; air_changes_per_h needs it"
         if self.setback_c is not None and self.setback_c > self.indoor_c:
             yield "setback_c", f"{self.setback_c:g} is above indoor_c ({self.indoor_c:g})"
+        for key in ("supply_c", "return_c"):
+            water_c = getattr(self, key)
+            if water_c is not None and water_c <= self.warmest_heated_c:
+                yield key, f"{water_c:g} must be above the rooms' {self.warmest_heated_c:g} °C"
+        if self.supply_c and self.return_c and self.return_c >= self.supply_c:
+            yield "return_c", f"{self.return_c:g} must be below supply_c ({self.supply_c:g})"
 
     def idle_settings(self) -> Iterator[tuple[str, str]]:
         if not self.air_changes_per_h:
             yield "heat_recovery", "air_changes_per_h is 0"
         if self.hours is None and not self.holidays:
             yield from ((key, "all hours are heated") for key in ("setback_c", "standby_gains_kw"))
+        yield "sheet", "there is no file"
+        if self.count == 1:
+            yield "diversity", "count is 1"
+
+    def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        weather = layout.weather
+        sunny = self.solar_aperture_m2 or any(one.solar_factor for one in self.surfaces.values())
+        if weather is None:
+            yield "", 'needs the weather; add a [weather] table with a file, or preset = "rome"'
+        elif sunny and weather.ghi_w_m2 is None:
+            yield "solar_aperture_m2" if self.solar_aperture_m2 else "surfaces", _no_sun(weather)
+        key = "indoor_c" if self.supply_c is None else "supply_c"
+        faults = tank_too_cool(self, layout, self.supply_c or self.warmest_heated_c)
+        yield from ((key, fault) for fault in faults)
+
+    @property
+    def warmest_heated_c(self) -> float:
+        """The highest temperature to which any room of the group is heated."""
+        return self.indoor_c + self.diversity.indoor_k
+
+    def warmer(self, kelvin: float) -> Self:
+        """The same building with its set-points raised."""
+        setback_c = None if self.setback_c is None else self.setback_c + kelvin
+        return attrs.evolve(self, indoor_c=self.indoor_c + kelvin, setback_c=setback_c)
 
     @property
     def air_loss_kw_per_k(self) -> float:
@@ -162,15 +214,19 @@ class Building(Spec):
         return add(gains, calendar.duration_s)
 
 
+def _no_sun(weather: Weather) -> str:
+    return (
+        f"solar gains need irradiance, and {weather.source} has none; "
+        "use other weather, or remove solar_aperture_m2 and solar_factor"
+    )
+
+
 @lru_cache(maxsize=16)
 def _sunshine_w_m2(
     weather: Weather, calendar: Calendar, tilt_deg: float, azimuth_deg: float
 ) -> Steps:
     if weather.ghi_w_m2 is None:
-        raise InputError(
-            f"solar gains need irradiance, and {weather.source} has none; "
-            "use other weather, or remove solar_aperture_m2 and solar_factor"
-        )
+        raise InputError(_no_sun(weather))
     if not tilt_deg:
         return weather.ghi_w_m2
     from .sun import tilted

@@ -6,6 +6,7 @@ from datetime import datetime, time, timedelta
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..sim.clock import Calendar, day_problem, month_day
 from ..sim.series import Steps, combine
@@ -77,6 +78,27 @@ def shifted(schedule: Steps, by_s: float) -> Steps:
     return Steps(edges, schedule.values).between(0.0, schedule.edges_s[-1])
 
 
+def begun_earlier(schedule: Steps, by_s: float) -> Steps:
+    """The schedule with each of its stretches opened some seconds earlier."""
+    return _covered([(start - by_s, end) for start, end in schedule.spans()], schedule.edges_s[-1])
+
+
+def by_month(calendar: Calendar, values: float | Sequence[float]) -> Steps:
+    """One value, or twelve from January, laid on the calendar."""
+    edges = calendar.month_edges()
+    months = [calendar.time(start).month - 1 for start in edges[:-1]]
+    return Steps(edges, np.broadcast_to(values, 12)[months]).compact()
+
+
+def overlapping(spans: ArrayLike, duration_s: float) -> Steps:
+    """How many of these spans, each a start and an end, lie over each instant."""
+    pairs = np.clip(np.reshape(spans, (-1, 2)), 0.0, duration_s)
+    starts, ends = np.sort(pairs[pairs[:, 0] < pairs[:, 1]], axis=0).T
+    edges = np.unique(np.concatenate([[0.0, duration_s], starts, ends]))
+    begun, over = (np.searchsorted(side, edges[:-1], side="right") for side in (starts, ends))
+    return Steps(edges, begun - over)
+
+
 @lru_cache(maxsize=256)
 def _weekly_spans(calendar: Calendar, text: str) -> list[tuple[float, float]]:
     weekdays, start, end = read_hours(text)
@@ -98,10 +120,7 @@ def _holiday_spans(calendar: Calendar, days: Holiday) -> list[tuple[float, float
     return calendar.yearly_spans(days, f"{after:%m-%d}")
 
 
-def _covered(spans: Sequence[tuple[float, float]], duration_s: float) -> Steps:
+def _covered(spans: ArrayLike, duration_s: float) -> Steps:
     """1 wherever any span lies."""
-    pairs = np.clip(np.reshape(spans, (-1, 2)), 0.0, duration_s)
-    starts, ends = np.sort(pairs[pairs[:, 0] < pairs[:, 1]], axis=0).T
-    edges = np.unique(np.concatenate([[0.0, duration_s], starts, ends]))
-    begun, over = (np.searchsorted(side, edges[:-1], side="right") for side in (starts, ends))
-    return Steps(edges, begun > over).compact()
+    count = overlapping(spans, duration_s)
+    return Steps(count.edges_s, count.values > 0).compact()

@@ -8,10 +8,14 @@ from numpy.typing import ArrayLike
 
 from ..sim.clock import Calendar
 from ..sim.errors import InputError
+from ..sim.kernel import Simulation
+from ..sim.layout import Layout
+from ..sim.sections import register
 from ..sim.series import DAY, Floats, Steps, combine, floats
 from ..sim.spec import setting, spec
 from ..sim.weather import Weather
 from .building import UNHEATED_C, Building
+from .load import Demand
 
 
 def steady_heat_kw(loss_kw_per_k: float, below_k: ArrayLike, gains_kw: ArrayLike = 0.0) -> Floats:
@@ -78,12 +82,30 @@ class SteadyBuilding(Building):
         if not self.air_changes_per_h:
             yield "volume_m3", "air_changes_per_h is 0"
 
+    def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        faults = list(super().conflicts(name, layout))
+        yield from faults
+        if self.annual_kwh is not None and layout.weather is not None and not faults:
+            try:
+                self.demand(layout.weather, layout.calendar)
+            except InputError as error:
+                yield "annual_kwh", str(error)
+
     def demand(self, weather: Weather, calendar: Calendar, shift_s: float = 0.0) -> Steps:
         """The heat that one such building needs, in kW, with its hours later by ``shift_s``."""
         demand_at = self._demand_by_loss(weather, calendar, shift_s)
         if self.annual_kwh is None:
             return demand_at(self.loss_kw_per_k).compact()
         return demand_at(_loss_for(self.annual_kwh, demand_at, calendar)).compact()
+
+    def build(self, name: str, sim: Simulation) -> None:
+        weather, calendar = sim.layout.weather, sim.calendar
+        assert weather is not None
+        total = Steps.constant(0.0, calendar.duration_s)
+        for size, warmer_k, later_s in self.diversity.variations(name, self.count, sim.layout.seed):
+            one = self.warmer(warmer_k).demand(weather, calendar, later_s).scaled(size)
+            total = combine(np.add, total, one)
+        Demand(name, sim.circuit_of(self), total, "building", table=name, count=self.count)
 
     def _demand_by_loss(
         self, weather: Weather, calendar: Calendar, shift_s: float
@@ -125,7 +147,7 @@ def _loss_for(annual_kwh: float, demand_at: Callable[[float], Steps], calendar: 
     years = int((calendar.duration_s / DAY + 0.1) // 365)
     if not years:
         raise InputError(
-            f"annual_kwh needs a period of a year or more, and {start:%Y-%m-%d} to {end:%Y-%m-%d} "
+            f"scaling needs a period of a year or more, and {start:%Y-%m-%d} to {end:%Y-%m-%d} "
             "is shorter; lengthen it, or give heat_loss_kw_per_k instead"
         )
     day = 28 if (start.month, start.day) == (2, 29) else start.day
@@ -139,10 +161,13 @@ def _loss_for(annual_kwh: float, demand_at: Callable[[float], Steps], calendar: 
     above, nearer = excess_kwh(high), excess_kwh(low)
     if nearer < 0:
         raise InputError(
-            f"annual_kwh is {annual_kwh:g}, but the heating hours are hardly ever colder than "
+            f"{annual_kwh:g} kWh cannot be reached: the heating hours are hardly ever colder than "
             "indoor_c; check the season, the hours and the weather"
         )
     while nearer > 1e-12 * annual_kwh and above > nearer:
         high, low = low, low - nearer * (high - low) / (above - nearer)
         above, nearer = nearer, excess_kwh(low)
     return low
+
+
+register("buildings", SteadyBuilding, kind="steady", default=True, rank=40)

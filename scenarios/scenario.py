@@ -11,9 +11,10 @@ from ..sim.layout import Layout
 from ..sim.run import FORMAT
 from ..sim.spec import Spec
 from ..sim.tables import Faults
+from .building_table import with_building_tables
 from .checking import check_plant, entries_of, resolved, top_of, with_defaults
 from .document import file_tables, with_changes
-from .inputs import Files, noting, read_inputs
+from .inputs import Files, read_inputs
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -44,7 +45,7 @@ def checked(document: dict[str, Any], label: str, folder: Path, files: Files) ->
     """Check a document and read its inputs, or raise one error with every problem."""
     faults = Faults()
     top = top_of(document, faults)
-    entries = entries_of(_with_building_tables(document, files, faults), faults)
+    entries = entries_of(with_building_tables(document, files, faults), faults)
     inputs = read_inputs(entries, top.seed, files, faults)
     if not faults.problems and not any(entry.section.agents for entry in entries):
         faults.problems.append("there is no plant; add tables such as [loads.NAME], [boilers.NAME]")
@@ -90,7 +91,3 @@ def checked(document: dict[str, Any], label: str, folder: Path, files: Files) ->
         folder=folder,
         files=files,
     )
-
-
-def _with_building_tables(document: dict[str, Any], files: Files, faults: Faults) -> dict[str, Any]:
-    return document

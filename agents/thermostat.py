@@ -1,0 +1,174 @@
+"""The life of a dynamic building: its thermostat calls for heat, and its rooms follow."""
+
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..sim.agent import Agent, Alarm
+from ..sim.circuit import Circuit
+from ..sim.log import Role, Track
+from ..sim.series import HOUR, Floats, Steps
+from .building import UNHEATED_C
+from .rooms import Rooms
+
+_SAME_K = 1e-7
+_SAME_INSTANT_S = 1e-6
+_SHORTEST_HOLD_H = 1 / 60
+
+
+class Conditions(NamedTuple):
+    """What a building meets between each two edges. `UNHEATED_C` stands for no temperature."""
+
+    edges_s: Floats
+    outdoor_c: Floats
+    internal_kw: Floats
+    solar_kw: Floats
+    setpoint_c: Floats
+    comfort_c: Floats
+
+
+class HeatedBuilding(Agent):
+    """The thermostat decides when the conditions change or the air reaches a switching point.
+
+    | air                  | modulating emitter              | on/off emitter |
+    | -------------------- | ------------------------------- | -------------- |
+    | below the band       | full                            | full           |
+    | within it            | what holds it at the set-point  | as it was      |
+    | above it             | off                             | off            |
+    """
+
+    def __init__(
+        self,
+        name: str,
+        circuit: Circuit,
+        rooms: Rooms,
+        conditions: Conditions,
+        *,
+        emitter_kw: float,
+        deadband_k: float,
+        **facts: Any,
+    ) -> None:
+        track = Track(
+            demand_kw=Role.FLOW,
+            delivered_kw=Role.DELIVERED,
+            unmet_kw=Role.FLOW,
+            gains_kw=Role.FLOW,
+            envelope_kw=Role.FLOW,
+            discomfort_k=Role.FLOW,
+            air_c=Role.LEVEL,
+            mass_c=Role.LEVEL,
+        )
+        super().__init__(name, circuit.sim, "building", track, circuit=circuit.name, **facts)
+        circuit.consumers.append(self)
+        self.circuit = circuit
+        self.rooms = rooms
+        edges_s, outdoor_c, internal_kw, solar_kw, setpoint_c, _ = conditions
+        need_kw = rooms.loss_kw_per_k * (setpoint_c - outdoor_c) - internal_kw - solar_kw
+        self.forecast = Steps(edges_s, np.clip(need_kw, 0.0, emitter_kw))
+        self.kw = 0.0
+        """What the emitter calls for."""
+        self._emitter_kw = emitter_kw
+        self._half_band_k = deadband_k / 2
+        self._tolerance_k = self.sim.layout.tolerance_k
+        table = np.column_stack([edges_s[1:], *conditions[1:], self.forecast.values])
+        self._coming = map(np.ndarray.tolist, table)
+        self._until_s = self._since_s = self._hold_until_s = 0.0
+        self._crossing_s = inf
+        self._calling = self._holding = self._comfortable = False
+        self._alarm = Alarm(self.sim, self._decide)
+        self._alarm.set(0.0)
+
+    def _decide(self) -> None:
+        now, rooms = self.sim.now, self.rooms
+        self._advance()
+        while now >= self._until_s - _SAME_INSTANT_S and (row := next(self._coming, None)):
+            self._until_s, self._outdoor_c, self._internal_kw, self._solar_kw = row[:4]
+            self._setpoint_c, self._comfort_c, self._need_kw = row[4:]
+        # At a crossing the air is on its mark, whatever the rounding of the clock has made of it.
+        air_c = self._mark_c if now >= self._crossing_s - _SAME_INSTANT_S / 2 else rooms.air_c
+        above_k, band_k = air_c - self._setpoint_c, self._half_band_k
+        self._holding = False
+        if not band_k and abs(above_k) <= _SAME_K:
+            calling, kw = False, self._hold()
+        else:
+            calling = above_k < band_k - _SAME_K if self._calling else above_k <= _SAME_K - band_k
+            kw = self._emitter_kw if calling else 0.0
+        if calling != self._calling:
+            self._switch(calling, kw)
+        if kw != self.kw:
+            self.circuit.change_demand(self.kw, kw)
+            self.kw = kw
+        self._plan()
+
+    def ration(self) -> None:
+        if self.kw:
+            self._advance()
+            self._plan()
+
+    def finish(self) -> None:
+        self._advance()
+        self.track.write(self.sim.now, *[0.0] * 6, self.rooms.air_c, self.rooms.mass_c)
+
+    def _hold(self) -> float:
+        """The constant heat that has the air at the set-point again when it is next looked at."""
+        now, rooms = self.sim.now, self.rooms
+        rooms.drive(self._outdoor_c, self._internal_kw, self._solar_kw)
+        hours = max(rooms.hours_for_mass_to_move(self._tolerance_k), _SHORTEST_HOLD_H)
+        left_s = self._until_s - now
+        # Equal parts of the time that is left, so that no sliver remains.
+        step_s = left_s / -(-left_s // (HOUR * min(hours, 1.0))) if left_s > 0 else HOUR
+        self._hold_until_s = self._until_s if step_s == left_s else now + step_s
+        self._holding = True
+        self._wanted_kw = rooms.extra_kw(self._setpoint_c, step_s / HOUR)
+        return min(max(self._wanted_kw, 0.0), self._emitter_kw)
+
+    def _plan(self) -> None:
+        """Log the interval that begins, and set the alarm for the next decision."""
+        now, rooms, kw = self.sim.now, self.rooms, self.kw
+        got_kw = kw * self.circuit.share
+        # A cold building calls for all that it can take. Only what would keep it warm is missed.
+        unmet_kw = max(min(kw, self._need_kw) - got_kw, 0.0) if got_kw < kw else 0.0
+        gains_kw = self._internal_kw + self._solar_kw
+        self.track.rows += self.track.pack(
+            now, got_kw + unmet_kw, got_kw, unmet_kw, gains_kw, 0.0, 0.0, rooms.air_c, rooms.mass_c
+        )
+        rooms.drive(self._outdoor_c, got_kw + self._internal_kw, self._solar_kw)
+        lowest_c = self._setpoint_c - self._half_band_k
+        self._comfortable = False
+        if self._holding:
+            due_s = self._hold_until_s
+            self._comfortable = got_kw >= self._wanted_kw
+            mark_c = UNHEATED_C if self._comfortable else lowest_c - self._tolerance_k
+        else:
+            # The log is read as straight lines, so it gets a row at least every hour.
+            due_s = min(self._until_s, now + HOUR)
+            within_band = self._calling and rooms.air_c >= lowest_c - _SAME_K
+            mark_c = self._setpoint_c + self._half_band_k if within_band else lowest_c
+        self._mark_c, self._crossing_s = mark_c, inf
+        if mark_c > UNHEATED_C and due_s > now:
+            hours = rooms.hours_until(mark_c, (due_s - now) / HOUR)
+            self._crossing_s = now + max(HOUR * hours, _SAME_INSTANT_S)
+        self._alarm.set(min(due_s, self._crossing_s))
+
+    def _advance(self) -> None:
+        now = self.sim.now
+        if now > self._since_s:
+            mean_c = self.rooms.advance((now - self._since_s) / HOUR)
+            self._since_s = now
+            self.track.amend("envelope_kw", self.rooms.loss_kw_per_k * (mean_c - self._outdoor_c))
+            cold_k = self._comfort_c - self._half_band_k - mean_c
+            if cold_k > _SAME_K and not self._comfortable:
+                self.track.amend("discomfort_k", cold_k)
+
+    def _switch(self, calling: bool, kw: float) -> None:
+        self._calling = calling
+        air_c, setpoint_c = self.rooms.air_c, self._setpoint_c
+        numbers = {"air_c": air_c, "demand_kw": kw}
+        if setpoint_c == UNHEATED_C:
+            self.log("satisfied", f"the heating goes off with the air at {air_c:.1f} °C", **numbers)
+            return
+        state = f"the air is at {air_c:.1f} °C and the set-point {setpoint_c:.1f} °C"
+        event, verb = ("call", "opens fully to") if calling else ("satisfied", "closes to")
+        reason = f"{state}; the emitter {verb} {kw:,.4g} kW"
+        self.log(event, reason, setpoint_c=setpoint_c, **numbers)

@@ -1,0 +1,199 @@
+"""A table of buildings: each row of a CSV file or workbook becomes a ``[buildings.NAME]``."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..agents.data_file import DataFile
+from ..sim.errors import InputError, suggest
+from ..sim.spec import rules
+from ..sim.tables import Faults, shown
+from .catalogue import sections
+from .checking import MOST_AGENTS
+from .inputs import Files, noting
+
+_READING = ("file", "sheet")
+_TEXTS = ("name", "kind", "preset", "circuit", "method", "construction")
+_DAY = re.compile(r"\d+-\d+")
+_DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+
+
+def with_building_tables(document: dict[str, Any], files: Files, faults: Faults) -> dict[str, Any]:
+    """The document with each table that names a file replaced by that file's rows.
+
+    The table's other keys serve every row. A cell overrides them, and a table that has the row's
+    name overrides both, so that ``--set`` reaches one building.
+    """
+    tables = document.get("buildings")
+    if not isinstance(tables, Mapping):
+        return document
+    listing = {
+        name: table
+        for name, table in sorted(tables.items())
+        if isinstance(table, Mapping) and isinstance(table.get("file"), str)
+    }
+    buildings = {name: table for name, table in tables.items() if name not in listing}
+    origin: dict[str, str] = {}
+    for name, table in listing.items():
+        if table.get("enabled") is False:
+            continue
+        path, sheet = f"buildings.{name}", table.get("sheet")
+        shared = {key: value for key, value in table.items() if key not in _READING}
+        for key in [key for key in shared if key not in _known_keys()]:
+            faults.problems.append(f"{path}.{key}: unknown key; {suggest(key, _known_keys())}")
+            del shared[key]
+        with noting(f"{path}.file", faults):
+            sheet = None if sheet is None else str(sheet)
+            rows = files.read(
+                path, table["file"], ("buildings", sheet), partial(_rows, sheet=sheet)
+            )
+            for row_name, row in _over_shared(rows, shared).items():
+                if origin.setdefault(row_name, path) != path:
+                    raise InputError(f'"{row_name}" is also in {origin[row_name]}; rename one')
+                buildings[row_name] = _merged(row, buildings.get(row_name, {}))
+    return document | {"buildings": buildings}
+
+
+def _known_keys() -> list[str]:
+    kinds = sections()["buildings"].kinds.values()
+    keys = dict.fromkeys(key for kind in kinds for key in rules(kind) if key not in _READING)
+    return ["kind", "enabled", *keys]
+
+
+def _over_shared(rows: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:
+    """A shared key that some rows' kind has is kept from the rows of other kinds."""
+    section = sections()["buildings"]
+    keys = {}
+    for name, row in rows.items():
+        kind = section.kinds.get(str(row.get("kind", shared.get("kind", section.default))))
+        keys[name] = set(rules(kind)) if kind else set()
+    used = set[str]().union(*keys.values())
+    return {
+        name: _merged({k: v for k, v in shared.items() if k in keys[name] or k not in used}, row)
+        for name, row in rows.items()
+    }
+
+
+def _merged(base: Any, over: Any) -> Any:
+    if not (isinstance(base, Mapping) and isinstance(over, Mapping)):
+        return over
+    return {**base, **{key: _merged(base.get(key), value) for key, value in over.items()}}
+
+
+def _rows(path: Path, sheet: str | None) -> dict[str, dict[str, Any]]:
+    """Each building's keys, by its name. An empty cell gives no key."""
+    lines, separator = _lines(path, sheet)
+    if not 1 < len(lines) <= MOST_AGENTS + 1:
+        raise InputError(
+            f"{path.name} has {max(len(lines) - 1, 0):,} rows; "
+            f"give a heading and 1 to {MOST_AGENTS:,} buildings"
+        )
+    keys = _heading(lines[0][1], path.name)
+    numbers = [
+        cell
+        for _, cells in lines[1:]
+        for key, cell in zip(keys, cells, strict=False)
+        if key not in _TEXTS and _NUMBER.fullmatch(cell) and not _DOUBTFUL.fullmatch(cell)
+    ]
+    marks = {mark for cell in numbers for mark in ".," if mark in cell}
+    decimal = marks.pop() if len(marks) == 1 else "." if separator == "," and not marks else None
+    rows: dict[str, dict[str, Any]] = {}
+    for line, cells in lines[1:]:
+        place, row = f"{path.name}, line {line}", {}
+        for number, cell in enumerate(cells):
+            if not cell:
+                continue
+            if number >= len(keys) or not keys[number]:
+                raise InputError(
+                    f"{place}: {shown(cell)} is under no heading; add one, or put quotes around "
+                    "a cell that holds the separator"
+                )
+            try:
+                value = _value(keys[number], cell, decimal)
+            except ValueError as error:
+                raise InputError(f"{place}: {keys[number]} {shown(cell)} {error}") from None
+            for key in reversed(keys[number].split(".")):
+                value = {key: value}
+            row = _merged(row, value)
+        name = row.pop("name", "")
+        if not name or name in rows:
+            fault = f"the name {shown(name)} is used twice" if name else "the name is empty"
+            raise InputError(f"{place}: {fault}; give each building its own")
+        rows[name] = row
+    return rows
+
+
+def _lines(path: Path, sheet: str | None) -> tuple[list[tuple[int, list[str]]], str | None]:
+    from .files.rows import open_source
+
+    source = open_source(path, DataFile(sheet=sheet))
+    separator = None
+    if source.text:
+        # Keys hold no separator, so the heading settles it, whatever the cells look like.
+        heading = source.text.lstrip().partition("\n")[0]
+        separator = max(",;\t", key=heading.count)
+        reader = csv.reader(io.StringIO(source.text), delimiter=separator, strict=True)
+        try:
+            rows = [(reader.line_num, cells) for cells in reader]
+        except csv.Error:
+            raise InputError(
+                f"{path.name}, line {reader.line_num}: a quotation mark is out of place; "
+                "put quotes around whole cells only"
+            ) from None
+    else:
+        rows = source.rows()
+    trimmed = ((line, [cell.strip() for cell in cells]) for line, cells in rows)
+    return [(line, cells) for line, cells in trimmed if any(cells)], separator
+
+
+def _heading(cells: list[str], file: str) -> list[str]:
+    known = ["name", *_known_keys()]
+    keys = [cell if "." in cell else cell.lower() for cell in cells]
+    for key in filter(None, keys):
+        if key.partition(".")[0] not in known:
+            raise InputError(f"{file}: the column {shown(key)} is no key; {suggest(key, known)}")
+        if keys.count(key) > 1:
+            raise InputError(f"{file}: the column {shown(key)} stands twice; remove one")
+    if "name" not in keys:
+        raise InputError(f'{file} has no column "name"; add it to the first row')
+    return keys
+
+
+def _value(key: str, cell: str, decimal: str | None) -> Any:
+    """A cell as its key's value. Items of a list stand between ``;`` or ``|``."""
+    items = [item.strip() for item in re.split("[;|]", cell) if item.strip()]
+    if key in _TEXTS:
+        return cell
+    if key == "enabled":
+        return {"true": True, "false": False}.get(cell.lower(), cell)
+    if key == "hours":
+        return items
+    if key == "season":
+        return _days(cell)
+    if key == "holidays":
+        return [days[0] if len(days) == 1 else days for days in map(_days, items)]
+    if key == "degree_days":
+        return [_number(item, decimal) for item in items]
+    return _number(cell, decimal)
+
+
+def _days(text: str) -> list[str]:
+    if _DAY.sub("", text).replace("to", "").strip(" .;|"):
+        raise ValueError('is not a day or stretch of days; write "05-01" or "12-23 to 01-07"')
+    return _DAY.findall(text)
+
+
+def _number(text: str, decimal: str | None) -> float:
+    if not _NUMBER.fullmatch(text):
+        raise ValueError("is not a number; write it with no unit or thousands separator")
+    if _DOUBTFUL.fullmatch(text) and text[-4] != decimal:
+        raise ValueError(
+            "may have a decimal mark or a thousands separator; "
+            f"write {text[:-4]}{text[-3:]} or {text}0"
+        )
+    return float(text.replace(",", "."))
