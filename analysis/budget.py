@@ -49,7 +49,7 @@ class FuelBill:
 
 
 @attrs.frozen(kw_only=True)
-class Part:
+class Purchase:
     """An investment at its size."""
 
     price: float
@@ -67,10 +67,9 @@ class Budget:
     fuels: dict[str, FuelBill] = attrs.Factory(dict)
     running: dict[str, dict[str, float]] = attrs.Factory(dict)
     """Delivery, maintenance, ash and carbon, each by what causes it."""
-    parts: dict[str, Part] = attrs.Factory(dict)
+    parts: dict[str, Purchase] = attrs.Factory(dict)
     incentives: dict[str, Floats] = attrs.Factory(dict)
     delivered_kwh: float = 0.0
-    unmet_kwh: float = 0.0
     co2_kg: float = 0.0
     lifecycle_co2_kg: float = 0.0
     damage: float = 0.0

@@ -8,12 +8,13 @@ from ..sim.price_change import PriceChange
 from ..sim.run import Run
 from ..sim.series import Floats, combine
 from ..sim.tables import from_table
-from .budget import CAPITAL, Budget, FuelBill, Part
+from .budget import CAPITAL, Budget, FuelBill, Purchase
 from .consumption import Consumption, delivered_kwh, length_years
-from .economics import Economics, economics_of, named, size_of
+from .economics import Economics, economics_of, named
 from .emissions import co2_kg, in_all, lifecycle_co2_kg, pollutants_kg
 from .incentives import Incentive
 from .investments import Investment
+from .sizes import size_of
 
 
 def figures(run: Run) -> dict[str, Any]:
@@ -23,8 +24,9 @@ def figures(run: Run) -> dict[str, Any]:
     terms = year.economics
     years = terms.simulated_years or length_years(run)
     owned = bool(year.parts or year.incentives)
+    burnt = [(use.fuel, use.cost()) for use in used.burns]
     cost = {
-        "fuel": float(sum(use.cost() for use in used.burns)),
+        "fuel": float(sum(cost for _, cost in burnt)),
         "electricity": float(sum(use.cost() for use in used.electricity)),
         **{group: years * sum(items.values()) for group, items in year.running.items()},
         "damage": years * year.damage,
@@ -34,7 +36,7 @@ def figures(run: Run) -> dict[str, Any]:
     annuity = year.annuity()
     return {
         "cost": cost | {"total": sum(cost.values())},
-        "cost_by_fuel": {name: years * bill.cost for name, bill in year.fuels.items()},
+        "fuels": {fuel: {"cost": sum(c for f, c in burnt if f == fuel)} for fuel, _ in burnt},
         "economics": {
             "currency": terms.currency,
             "years": terms.years,
@@ -59,7 +61,7 @@ def budget(used: Consumption, terms: Economics | None = None, *, by_month: bool 
     parts = {}
     for name, found in investments.items():
         size = size_of(found.size, tables)
-        parts[name] = Part(
+        parts[name] = Purchase(
             price=found.price(size), size=size, year=found.year, life_years=found.life_years
         )
     co2, lifecycle = co2_kg(used), sum(lifecycle_co2_kg(used).values())
@@ -171,7 +173,7 @@ def _damage(used: Consumption, terms: Economics, lifecycle_co2: float) -> float:
 
 
 def _incentives(
-    run: Run, terms: Economics, parts: dict[str, Part], years: float
+    run: Run, terms: Economics, parts: dict[str, Purchase], years: float
 ) -> dict[str, Floats]:
     schedules = {}
     for name, found in named(Incentive, run.scenario, "incentives").items():

@@ -3,16 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-from ..sim.errors import suggest
 from ..sim.spec import Spec, setting, spec
-from ..sim.tables import from_table, shown
-from .incentives import Incentive
-from .investments import Investment
+from ..sim.tables import from_table
 
 S = TypeVar("S", bound=Spec)
 Tables = Mapping[str, Any]
-
-HEAT_SOURCES = ("boilers", "collectors")
 
 
 def _escalation(what: str) -> Any:
@@ -76,51 +71,3 @@ def named(cls: type[S], tables: Tables, section: str) -> dict[str, S]:
     """The specs of a section such as ``investments``, by name."""
     found = tables.get(section) or {}
     return {name: from_table(cls, table, f"{section}.{name}") for name, table in found.items()}
-
-
-def size_of(size: float | str | None, tables: Tables) -> float | None:
-    """A size, looked up if it is a path. That of equipment which is switched off is 0.
-
-    Raises LookupError, whose message gives the remedy, if the path leads to no size.
-    """
-    if not isinstance(size, str):
-        if size is not None and size < 0:
-            raise LookupError(f"{size:g} must be at least 0")
-        return size
-    if any(size.startswith(f"{table}.") for table in tables.get("disabled", ())):
-        return 0.0
-    value: Any = tables
-    rest = size
-    while rest:
-        keys = list(value) if isinstance(value, Mapping) else []
-        key = max((k for k in keys if f"{rest}.".startswith(f"{k}.")), key=len, default=None)
-        if key is None:
-            step = rest.split(".")[0]
-            raise LookupError(
-                f'"{size}" is no path in this scenario: {step}? {suggest(step, keys)}'
-            )
-        value, rest = value[key], rest[len(key) + 1 :]
-    if isinstance(value, bool) or not isinstance(value, int | float) or value < 0:
-        raise LookupError(f'"{size}" is {shown(value)}; name a number of 0 or more')
-    return float(value)
-
-
-def problems(tables: Tables) -> Iterator[tuple[str, str]]:
-    """Faults of the money tables that show only beside the rest, each as a path and a message."""
-    incentives = named(Incentive, tables, "incentives")
-    sized = {"investments": named(Investment, tables, "investments"), "incentives": incentives}
-    for section, specs in sized.items():
-        for name, found in specs.items():
-            try:
-                fault = found.size_problem(size_of(found.size, tables))
-            except LookupError as error:
-                fault = "size", str(error)
-            if fault:
-                yield f"{section}.{name}.{fault[0]}", fault[1]
-    sources = [name for section in HEAT_SOURCES for name in tables.get(section, ())]
-    sources += [path.partition(".")[2] for path in tables.get("disabled", ())]
-    for name, incentive in incentives.items():
-        for source in incentive.sources:
-            if source not in sources:
-                message = f'"{source}" is no boiler or collector; {suggest(source, sources)}'
-                yield f"incentives.{name}.sources", message

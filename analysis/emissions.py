@@ -31,7 +31,9 @@ def lifecycle_co2_kg(used: Consumption) -> dict[str, float]:
     """The CO2 of making, bringing and burning fuel, of electricity, and of making collectors."""
     kg = {"fuel": 0.0, "electricity": 0.0, "collectors": 0.0}
     for use in used.uses:
-        factor = sum(used.factor(use.fuel, k) for k in ("co2_kg_per_kwh", "upstream_co2_kg_per_kwh"))
+        factor = sum(
+            used.factor(use.fuel, k) for k in ("co2_kg_per_kwh", "upstream_co2_kg_per_kwh")
+        )
         kg["fuel" if use.boiler else "electricity"] += use.kwh * factor
     for name in used.run.of_kind("collector"):
         factor = used.table("collectors", name).get("upstream_co2_kg_per_kwh") or 0.0

@@ -8,9 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..sim.errors import suggest
+from ..sim.layout import Layout, Part
 from ..sim.series import Floats
-from ..sim.spec import Spec, setting, spec
-from .investments import SIZE_HELP
+from ..sim.spec import setting, spec
+from .sizes import SIZE_HELP, size_conflicts
 
 BIOMASS = "conto_termico_2012_biomass"
 SOLAR = "conto_termico_2012_solar"
@@ -31,7 +33,7 @@ def conto_termico_biomass(power_kw: float, climate_zone: str, dust_mg_per_nm3: f
 
 
 @spec
-class Incentive(Spec):
+class Incentive(Part):
     """Money received. Its sum is amount + per_unit × size + share × the investments' price
     + per_kwh × the sources' yearly heat, and its kind says when that is paid.
     """
@@ -53,7 +55,7 @@ class Incentive(Spec):
         "A share of the investments' price.", default=0.0, at_least=0, at_most=1.5
     )
     investments: tuple[str, ...] = setting(
-        "The investments of which a share is paid. By default all.",
+        "The investments of which a share is paid. By default all of year 0.",
         default=(),
         refers="investments",
     )
@@ -118,7 +120,17 @@ class Incentive(Spec):
             return conto_termico_biomass(size, self.climate_zone, self.dust_mg_per_nm3 or 0.0)
         return size * (self.per_unit or (170.0 if self.preset == SOLAR else 0.0))
 
-    def size_problem(self, size: float | None) -> tuple[str, str] | None:
+    def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        yield from size_conflicts(self.size, layout.resolved, self._size_problem)
+        known = [
+            name for section in ("boilers", "collectors") for name in layout.tables.get(section, ())
+        ]
+        off = [path.partition(".")[2] for path in layout.resolved.get("disabled", ())]
+        for source in self.sources:
+            if source not in known + off:
+                yield "sources", f'"{source}" is no boiler or collector; {suggest(source, known)}'
+
+    def _size_problem(self, size: float | None) -> tuple[str, str] | None:
         """The key and the reason, if a preset has no terms for this size."""
         if size is None or self.preset not in _SMALL:
             return None

@@ -6,16 +6,13 @@ from math import log
 
 import numpy as np
 
-from ..sim.spec import Spec, setting, spec
-
-SIZE_HELP = (
-    'A number, or the path of one such as "tanks.buffer.volume_m3", which then follows every '
-    "change of that value."
-)
+from ..sim.layout import Layout, Part
+from ..sim.spec import setting, spec
+from .sizes import SIZE_HELP, size_conflicts
 
 
 @spec
-class Investment(Spec):
+class Investment(Part):
     """Something bought: a boiler, a tank, insulation, windows. The terms that are given add up.
 
     With S the size and R = S / reference_size, the price is cost + cost_per_unit S
@@ -76,7 +73,10 @@ class Investment(Spec):
             price += float(np.interp(size, *zip(*self.cost_table, strict=True)))
         return price
 
-    def size_problem(self, size: float | None) -> tuple[str, str] | None:
+    def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        yield from size_conflicts(self.size, layout.resolved, self._size_problem)
+
+    def _size_problem(self, size: float | None) -> tuple[str, str] | None:
         """The key and the reason, if this size has no price."""
         if size and self.cost_table:
             least, most = self.cost_table[0][0], self.cost_table[-1][0]

@@ -32,6 +32,8 @@ class PriceFit:
     changed: NDArray[np.datetime64]
     """The periods whose forerunner has a price too."""
     changes: Floats
+    warnings: tuple[str, ...] = ()
+    """From the reading of the file."""
 
     @property
     def outside(self) -> int:
@@ -64,7 +66,7 @@ class PriceFit:
     def notes(self) -> list[str]:
         """Where the history departs from what the draws assume."""
         noise = 1 / sqrt(len(self.changes))
-        notes = []
+        notes = list(self.warnings)
         if self.distance > 1.36 * noise:
             notes.append(
                 f"{self.source}: a beta distribution fits this history poorly (largest gap "

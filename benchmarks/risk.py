@@ -5,7 +5,7 @@ import tracemalloc
 from collections.abc import Callable
 
 import numpy as np
-from boilerhouse.analysis.budget import Budget, FuelBill, Part
+from boilerhouse.analysis.budget import Budget, FuelBill, Purchase
 from boilerhouse.analysis.economics import Economics
 from boilerhouse.analysis.price_paths import PricePaths
 from boilerhouse.analysis.price_risk import price_risk
@@ -30,7 +30,7 @@ def budget(fuel: str) -> Budget:
         name=fuel,
         economics=Economics(years=YEARS),
         fuels={fuel: FuelBill(cost=COSTS[fuel], by_month=np.full(12, COSTS[fuel] / 12))},
-        parts={} if fuel == "diesel" else {"boiler": Part(price=20_000)},
+        parts={} if fuel == "diesel" else {"boiler": Purchase(price=20_000)},
     )
 
 

@@ -1,10 +1,11 @@
 from math import log
 
+import boilerhouse as bh
 import pytest
 from boilerhouse.analysis.annuity import capital_schedules
-from boilerhouse.analysis.economics import problems, size_of
 from boilerhouse.analysis.incentives import Incentive
 from boilerhouse.analysis.investments import Investment
+from boilerhouse.analysis.sizes import size_of
 from boilerhouse.sim.errors import InputError
 from boilerhouse.sim.tables import from_table
 
@@ -56,9 +57,8 @@ def test_sizes_follow_paths():
     ],
 )
 def test_faults_beside_the_plant(section, table, key, message):
-    [(path, said)] = problems(PLANT | {section: {"it": table}})
-    assert path == f"{section}.it.{key}"
-    assert message in said
+    with pytest.raises(InputError, match=f"{section}.it.{key}: .*{message}"):
+        bh.load("district", {f"{section}.it": table})
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import attrs
 import numpy as np
 import numpy_financial as npf
 import pytest
-from boilerhouse.analysis.budget import Budget, FuelBill, Part
+from boilerhouse.analysis.budget import Budget, FuelBill, Purchase
 from boilerhouse.analysis.economics import Economics
 from boilerhouse.analysis.price_fit import fit_history, measured_correlations
 from boilerhouse.analysis.price_paths import PricePaths
@@ -27,7 +27,7 @@ def plant(fuel, cost, investment=0.0, by_month=None):
         name=fuel,
         economics=Economics(years=10),
         fuels={fuel: FuelBill(cost=cost, by_month=by_month)},
-        parts={"boiler": Part(price=investment)},
+        parts={"boiler": Purchase(price=investment)},
     )
 
 

@@ -1,0 +1,226 @@
+"""The results of ``invest`` and ``risk`` in words and rows, for the terminal and the pages."""
+
+from itertools import accumulate
+from typing import NamedTuple
+
+from .budget import GROUPS
+from .investment_case import InvestmentCase
+from .price_risk import Outcome
+from .risk_case import RiskCase
+from .spread import Spread
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str] | None
+    rows: list[list[str]]
+
+
+def money(amount: float, currency: str = "", digits: int = 0) -> str:
+    return f"{amount:z,.{digits}f} {currency}".rstrip()
+
+
+def invest_verdict(case: InvestmentCase) -> str:
+    npv, terms = case.appraisal.npv, case.terms
+    return (
+        f"Against {case.baseline.name}, {case.project.name} {'gains' if npv >= 0 else 'loses'} "
+        f"{money(abs(npv), terms.currency)} in today's money over {terms.years} years at "
+        f"{terms.discount_rate * 100:g}% a year."
+    )
+
+
+def indicators(case: InvestmentCase) -> Table:
+    result, currency, remarks = case.appraisal, case.terms.currency, case.remarks
+    per_tonne = case.cost_per_tonne_co2
+
+    def shown(key: str, form: str) -> str:
+        return remarks.get(key) or form.format(getattr(result, key))
+
+    rows = [
+        ["Net present value", money(result.npv, currency)],
+        ["Internal rate of return", shown("irr", "{:z.2%}")],
+        ["Payback", shown("payback_years", "{:.1f} years")],
+        ["Discounted payback", shown("discounted_payback_years", "{:.1f} years")],
+        ["Profitability index", shown("profitability_index", "{:.2f}")],
+        ["CO2 avoided", f"{case.co2_avoided_kg_per_year / 1000:z,.1f} t a year"],
+        [
+            "Cost per tonne avoided",
+            remarks["cost_per_tonne_co2"]
+            if per_tonne is None
+            else money(per_tonne, currency) + (" (a gain)" if per_tonne < 0 else ""),
+        ],
+    ]
+    if case.baseline.damage or case.project.damage:
+        avoided = money(case.baseline.damage - case.project.damage, currency)
+        rows.append(["Damage avoided", f"{avoided} a year, not in the cash flows"])
+    return Table("Indicators", None, rows)
+
+
+def annuities(case: InvestmentCase) -> Table:
+    plants, currency = (case.project, case.baseline), case.terms.currency
+    rows = []
+    for label, groups in [*((group, [group]) for group in GROUPS), ("total", GROUPS)]:
+        ours, theirs = (plant.annuity(groups) for plant in plants)
+        if ours or theirs or label == "total":
+            rows.append([label, *(money(cost, currency) for cost in (ours, theirs, theirs - ours))])
+    levelised = [plant.levelised_cost_per_kwh() for plant in plants]
+    per_mwh = ["-" if cost is None else money(cost * 1000, currency, 2) for cost in levelised]
+    rows.append(["per MWh of heat", *per_mwh, ""])
+    return Table("Level yearly costs", ["", "project", "baseline", "saving"], rows)
+
+
+def purchases(case: InvestmentCase) -> Table:
+    rows = [
+        [
+            role,
+            name,
+            "-" if part.size is None else f"{part.size:,.6g}",
+            money(part.price, case.terms.currency),
+            str(part.year),
+            f"{part.life_years} years" if part.life_years else "-",
+        ]
+        for role, plant in (("project", case.project), ("baseline", case.baseline))
+        for name, part in plant.parts.items()
+    ]
+    return Table("Investments", ["plant", "part", "size", "price today", "year", "life"], rows)
+
+
+def cash_flow_columns(case: InvestmentCase) -> dict[str, list[float]]:
+    """Each group's saving by year, then the sums."""
+    net, discounted = case.appraisal.cash_flows, case.appraisal.discounted_cash_flows
+    return {group: amounts.tolist() for group, amounts in case.savings.items()} | {
+        "net": list(net),
+        "cumulative": list(accumulate(net)),
+        "discounted": list(discounted),
+        "cumulative discounted": list(accumulate(discounted)),
+    }
+
+
+def cash_flows(case: InvestmentCase) -> Table:
+    columns = cash_flow_columns(case)
+    years = enumerate(zip(*columns.values(), strict=True))
+    rows = [[str(year), *map(money, amounts)] for year, amounts in years]
+    return Table("Cash flows against the baseline", ["year", *columns], rows)
+
+
+def chance(share: float) -> str:
+    """A share that is not shown as none or all unless it is."""
+    if 0 < share < 0.0005 or 0.9995 <= share < 1:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
+    return f"{share:.1%}"
+
+
+def risk_verdict(study: RiskCase) -> str:
+    outcome, terms = study.drawn.project, study.case.terms
+    low, high = (f"{rate * 100:g}%" for rate in study.discount_rate)
+    loss = f"The chance of a loss is {chance(outcome.chance_of_loss)}"
+    loss += f" (sampling error {outcome.chance_of_loss_error * 100:.2g} points)"
+    if outcome.chance_of_loss in (0, 1):
+        loss = "Every path ends in a loss" if outcome.chance_of_loss else "No path ends in a loss"
+    return (
+        f"Against {study.case.baseline.name}, {outcome.name} has a mean net present value of "
+        f"{money(outcome.npv.mean, terms.currency)} over {terms.years} years, on {study.paths:,} "
+        f"{'averaged ' * (study.drawn.mode == 'averaged')}price paths discounted at "
+        f"{low if low == high else f'{low} to {high}'}. {loss}."
+    )
+
+
+def _spread_row(label: str, spread: Spread, form: str) -> list[str]:
+    values = (
+        spread.mean,
+        spread.sampling_error,
+        spread.deviation,
+        spread.p5,
+        spread.p50,
+        spread.p95,
+    )
+    return [label, *map(form.format, values)]
+
+
+_SPREAD_HEADER = ["", "mean", "sampling error", "deviation", "P5", "median", "P95"]
+
+
+def spreads(study: RiskCase) -> Table:
+    outcome, currency = study.drawn.project, study.case.terms.currency
+    rows = [_spread_row(f"NPV, {currency}" if currency else "NPV", outcome.npv, "{:z,.0f}")]
+    if outcome.irr:
+        rows.append(_spread_row("IRR", outcome.irr, "{:z.2%}"))
+    if outcome.payback_years:
+        rows.append(_spread_row("payback, years", outcome.payback_years, "{:.2f}"))
+    return Table("Indicators", _SPREAD_HEADER, rows)
+
+
+def findings(study: RiskCase) -> list[str]:
+    """The paths whose indicators do not exist, and the regression on the discount rate."""
+    outcome, currency = study.drawn.project, study.case.terms.currency
+    lacking = {
+        "have no rate of return": (outcome.chance_of_no_irr, outcome.irr),
+        "have several rates of return": (outcome.chance_of_several_irrs, outcome.irr),
+        "never pay back": (outcome.chance_of_no_payback, outcome.payback_years),
+    }
+    said = [
+        f"Of the paths, {chance(share)} {what}"
+        + (", and are left out of that row." if row else ".")
+        for what, (share, row) in lacking.items()
+        if share
+    ]
+    if line := outcome.npv_on_discount_rate:
+        said.append(
+            f"By regression, the NPV is {money(line.intercept, currency)} at a discount rate of 0 "
+            f"and {'falls' if line.slope < 0 else 'rises'} by "
+            f"{money(abs(line.slope) / 100, currency)} with each point (R² {line.r_squared:.2f})."
+        )
+    return said
+
+
+def price_changes(study: RiskCase) -> Table:
+    drawn = study.drawn
+    rows = [_spread_row(fuel, drawn.yearly_change(fuel), "{:z.2%}") for fuel in drawn.changes]
+    return Table("Change of price in a year", _SPREAD_HEADER, rows)
+
+
+def fits(study: RiskCase) -> Table:
+    rows = [
+        [
+            fuel,
+            f"{fit.periods[0]} to {fit.periods[-1]}",
+            f"{len(fit.changes)} {fit.change.every}s",
+            f"{fit.change.alpha:.2f}",
+            f"{fit.change.beta:.2f}",
+            f"{fit.change.lowest:.2%}",
+            f"{fit.change.highest:.2%}",
+            str(fit.outside),
+            f"{fit.distance:.1%}",
+        ]
+        for fuel, fit in study.fits.items()
+    ]
+    header = ["", "history", "changes", "alpha", "beta", "lowest", "highest", "outside", "gap"]
+    return Table("Beta distributions fitted to price histories", header, rows)
+
+
+def ranking(study: RiskCase) -> Table:
+    currency = study.case.terms.currency
+
+    def row(outcome: Outcome) -> list[str]:
+        return [
+            outcome.name,
+            money(outcome.npv.mean, currency),
+            money(outcome.npv.deviation, currency),
+            f"{outcome.irr.p50:z.1%}" if outcome.irr else "mostly none",
+            chance(outcome.chance_of_loss),
+            chance(study.drawn.chance_best[outcome.name]),
+            money(outcome.running_cost, currency),
+        ]
+
+    header = ["", "mean NPV", "deviation", "median IRR", "loss", "best", "running costs"]
+    return Table("Ranking of fuels, each burnt alone", header, [*map(row, study.drawn.ranking)])
+
+
+def tornado(study: RiskCase) -> Table:
+    currency = study.case.terms.currency
+    rows = [
+        [s.input, s.low, money(s.npv_at_low, currency), s.high, money(s.npv_at_high, currency)]
+        for s in study.drawn.tornado
+    ]
+    title = f"One input at a time, around an NPV of {money(study.drawn.central_npv, currency)}"
+    return Table(title, ["", "low", "NPV", "high", "NPV"], rows)

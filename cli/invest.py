@@ -1,0 +1,83 @@
+"""``boilerhouse invest``."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import AsJson, Seed, Sets, open_scenario
+
+if TYPE_CHECKING:
+    from ..analysis.money_tables import Table
+    from ..studies.invest import Plant
+
+Project = Annotated[
+    str,
+    typer.Argument(
+        metavar="PROJECT", help="What would be built: a scenario, an example or a run folder."
+    ),
+]
+Baseline = Annotated[
+    str, typer.Option("--baseline", metavar="BASELINE", help="What would be kept otherwise.")
+]
+BaselineSets = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--baseline-set",
+        metavar="PATH=VALUE",
+        help="Change one value of the baseline, as --set does for the project.",
+    ),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="The folder for the page and the workbook. By default under runs/."
+    ),
+]
+
+
+def command(
+    project: Project,
+    baseline: Baseline,
+    out: Out = None,
+    sets: Sets = None,
+    baseline_sets: BaselineSets = None,
+    seed: Seed = None,
+    as_json: AsJson = False,
+) -> None:
+    """Appraise a project against its baseline: cash flows, NPV, IRR and payback."""
+    from ..analysis import money_tables as tables
+    from ..studies.invest import invest
+    from .terminal import print_json, say, warn
+
+    case = invest(open_plant(project, sets, seed), open_plant(baseline, baseline_sets, seed))
+    folder = case.save(out or Path("runs") / f"{Path(project).stem}-invest")
+    for note in case.notes:
+        warn(note)
+    if as_json:
+        print_json(case.to_dict())
+        return
+    say(tables.invest_verdict(case))
+    print_tables([tables.indicators(case), tables.annuities(case)])
+    say(f"\nOpen {folder / 'invest.html'} in a browser. The cash flows are in invest.xlsx there.")
+
+
+def open_plant(name: str, sets: list[str] | None, seed: int | None) -> "Plant":
+    from ..sim.errors import InputError
+    from ..studies.invest import is_run_folder
+
+    if not is_run_folder(name):
+        return open_scenario(name, sets, seed)
+    if sets:
+        raise InputError(f"{name} is a finished run, so {sets[0]} cannot be set; name its scenario")
+    return name
+
+
+def print_tables(tables: "Iterable[Table]") -> None:
+    from .terminal import print_table, say
+
+    for table in tables:
+        if table.rows:
+            say(f"\n{table.title}")
+            print_table(table.rows, table.header)
