@@ -1,45 +1,177 @@
-"""Heat loads from a plain table of time and power."""
+"""Heat loads: power, energy per interval or meter readings, as a series in kW."""
 
-import io
-from datetime import UTC, datetime
+import re
 from pathlib import Path
 
 import attrs
 import numpy as np
 
 from ...agents.data_file import LoadFile
-from ...sim.clock import Calendar, time_zone
+from ...sim.clock import Calendar
 from ...sim.errors import InputError
-from ...sim.series import Steps
-from .text import read_text
+from ...sim.series import Floats, Steps
+from . import columns
+from .dates import Ints
+from .gaps import fill
+from .meter import metered_power, rises
+from .numbers import read_numbers, without_codes
+from .reading import Reading, describe
+from .rows import open_source
+from .stamps import Stamps, read_stamps
+from .table import Column, Table, line_list, read_table
+from .timeline import Timeline, arrange, month_starts
+from .units import Unit, heat_unit, is_other_unit
+
+_UNITS = "W, kW, MW or Btu/h for power, or Wh, kWh, MWh or GJ for energy"
+_NOT_HEAT = re.compile(r"temp|flow|volum|durchfluss|price|preis|cost|pressure|druck|humid|wind")
+_ELECTRIC = re.compile(r"electri|elektri|strom|cooling|kalte|\b(el|elec)\b")
+_METER = re.compile(r"[ck]umul|reading|register|zahlerstand|zaehlerstand|counter|meterstand")
+_CODES = [-999.0, -9999.0, -99999.0, -999.9, -9999.9]
 
 
-@attrs.frozen(eq=False)
-class LoadReading:
-    name: str
-    steps: Steps
-    span: tuple[datetime, datetime]
-    zone: str | None
-    year_hours: int | None = None
-    warnings: tuple[str, ...] = ()
+@attrs.frozen(eq=False, kw_only=True)
+class LoadReading(Reading):
+    meter: Steps | None
+    """The mean power between meter readings, which is known across gaps too."""
+
+    @property
+    def energy_kwh(self) -> float:
+        series = self.meter or self.series
+        return float(np.nansum(series.values * series.hours))
+
+    @property
+    def peak_kw(self) -> float:
+        return float(np.nanmax((self.meter or self.series).values))
 
     def on(self, calendar: Calendar) -> tuple[Steps, list[str]]:
-        if calendar.start < self.span[0] or calendar.end > self.span[1]:
-            raise InputError(f"{self.name} does not cover the period")
-        moved = Steps(self.steps.edges_s - calendar.start.timestamp(), self.steps.values)
-        return moved.between(0, calendar.duration_s), []
+        """The load in kW over the period, and sentences on what was filled or changed."""
+        meter = self.meter and self.laid(self.meter, calendar)
+        series = self.laid(self.series, calendar)
+        load, notes = fill(series, self.step_s, calendar, self.gaps, self.name, meter)
+        if (load.values < 0).any():
+            below = Steps(load.edges_s, load.values.clip(max=0))
+            notes.append(
+                f"{self.name}: negative loads count as zero "
+                f"({below.hours[below.values < 0].sum():g} h, {below.total():,.1f} kWh)."
+            )
+            load = Steps(load.edges_s, load.values.clip(min=0))
+        return load, notes + self.leap_notes(calendar)
 
 
 def read_load(path: Path, options: LoadFile, zone: str | None) -> LoadReading:
-    import pandas as pd
+    """Read a load. ``zone`` is the period's, for stamps that state none."""
+    return load_from(read_table(open_source(path, options)), options, zone)
 
-    table = pd.read_csv(io.StringIO(read_text(path)))
-    zone = options.timezone or zone or "UTC"
-    times = pd.DatetimeIndex(pd.to_datetime(table.iloc[:, 0]))
-    times = times if times.tz else times.tz_localize(time_zone(zone))
-    starts = times.as_unit("s").asi8.astype(float)
-    column = options.column or table.columns[1]
-    factor = {"w": 1e-3, "kw": 1, "mw": 1e3}[(options.unit or column.split("_")[-1]).lower()]
-    edges = np.append(starts, 2 * starts[-1] - starts[-2])
-    span = (datetime.fromtimestamp(edges[0], UTC), datetime.fromtimestamp(edges[-1], UTC))
-    return LoadReading(path.name, Steps(edges, table[column].interpolate() * factor), span, zone)
+
+def load_from(table: Table, options: LoadFile, zone: str | None) -> LoadReading:
+    stamps = read_stamps(table, options)
+    column = table.column(options.column) if options.column else _load_column(table, stamps)
+    values = without_codes(table, column, read_numbers(table, column, options.decimal), _CODES)
+    unit = columns.chosen_unit(table, column, options.unit, heat_unit, _UNITS)
+    if unit is None:
+        raise InputError(
+            f'{table.name}: {column.title} states no unit; give it, such as unit = "kW" ({_UNITS})'
+        )
+    cumulative = _is_cumulative(table, column, unit, values, stamps, options)
+    if not cumulative:
+        stamps = month_starts(table, stamps, options)
+    timeline = arrange(table, stamps, values, options, zone)
+    amounts = timeline.values[:, 0] * unit.factor
+    if cumulative:
+        series, meter = _from_meter(table, timeline, amounts)
+    else:
+        power = amounts if unit.base == "kW" else amounts / timeline.hours
+        series, meter = timeline.steps(power), None
+        _point_out(table, power, timeline.lines)
+        if not timeline.regular:
+            reach = "since the stamp before" if timeline.at_end else "until the next stamp"
+            table.notes.append(f"the steps are irregular, so each value holds {reach}")
+    fields = describe(table, column, stamps, timeline, series, unit.name, options.gaps)
+    return LoadReading(**fields, meter=meter)
+
+
+def _load_column(table: Table, stamps: Stamps) -> Column:
+    def has_unit(column: Column) -> Unit | None:
+        return columns.own_unit(column, heat_unit)
+
+    def may_be_heat(column: Column) -> bool:
+        other = is_other_unit(" ".join(column.labels)) or _NOT_HEAT.search(column.words)
+        return bool(has_unit(column) or not other or "heat flow" in column.words)
+
+    found = columns.value_columns(table, stamps.columns)
+    found = columns.with_damaged(table, found, stamps.columns, has_unit)
+    found = list(filter(may_be_heat, found))
+    found = [column for column in found if not _ELECTRIC.search(column.words)] or found
+    named = [c for c in found if has_unit(c) or columns.HEAT_WORDS.search(c.words)]
+    return columns.only(table, named or found, "the heat load")
+
+
+def _is_cumulative(
+    table: Table, column: Column, unit: Unit, values: Floats, stamps: Stamps, options: LoadFile
+) -> bool:
+    if options.cumulative and unit.base == "kW":
+        raise InputError(
+            f"{table.name}: meter readings are energy, but {column.title} is in {unit.name}; "
+            'give a unit such as unit = "kWh", or set cumulative = false'
+        )
+    if options.cumulative is False or unit.base == "kW":
+        return False
+    values = values[np.argsort(stamps.wall_s, kind="stable")]
+    if options.cumulative:
+        moves = np.diff(values)
+        if (moves < 0).sum() > max(3, 0.3 * len(moves)):
+            raise InputError(
+                f"{table.name}: {column.title} falls {(moves < 0).sum():,} times, which meter "
+                "readings do not; if it is the energy of each step, set cumulative = false"
+            )
+        return True
+    named = _METER.search(column.words)
+    if not rises(values) and not (named and rises(values[values > 0][:3])):
+        return False
+    if named or len(values) >= 200:
+        table.notes.append(
+            f"{column.title} keeps rising and is read as meter readings; "
+            "if it is the energy of each step, set cumulative = false"
+        )
+        return True
+    doubt = f"{column.title} keeps rising, as meter readings do"
+    if len(values) >= 24:
+        raise InputError(
+            f"{table.name}: {doubt}; set cumulative = true if it is, "
+            "or cumulative = false if it is the energy of each step"
+        )
+    table.notes.append(f"{doubt}, but is read as each step's energy unless cumulative = true")
+    return False
+
+
+def _from_meter(table: Table, timeline: Timeline, readings: Floats) -> tuple[Steps, Steps]:
+    """The load with its gaps, and the same with the mean that the meter shows across each."""
+    if (~np.isnan(readings)).sum() < 2:
+        raise InputError(f"{table.name}: it takes two meter readings to give a load")
+    meter, sound = metered_power(timeline.times_s, readings, timeline.lines, table.notes)
+    if np.isnan(meter.values).all():
+        raise InputError(f"{table.name}: the readings only fall; check column and cumulative")
+    _point_out(table, meter.values, timeline.lines[sound][1:])
+    rows = np.flatnonzero(sound)
+    joined = timeline.starts_s[1:] <= timeline.ends_s[:-1]
+    whole = (np.diff(rows) == 1) & (joined[rows[:-1]] | (not timeline.regular))
+    return Steps(meter.edges_s, np.where(whole, meter.values, np.nan)), meter
+
+
+def _point_out(table: Table, power_kw: Floats, lines: Ints) -> None:
+    negative = power_kw < 0
+    if negative.any():
+        table.notes.append(
+            f"the load is negative, down to {power_kw[negative].min():,.6g} kW "
+            f"({line_list(lines[negative])}); a run counts that as zero"
+        )
+    positive = power_kw[power_kw > 0]
+    if positive.size >= 3:
+        usual_kw = float(np.quantile(positive, 0.9, method="lower"))
+        spikes = power_kw > 20 * usual_kw
+        if spikes.any():
+            table.notes.append(
+                f"a spike of {positive.max():,.0f} kW is {positive.max() / usual_kw:,.0f} times "
+                f"the usual high load ({line_list(lines[spikes])}); it is kept, so if it is a "
+                "fault, empty the cell"
+            )

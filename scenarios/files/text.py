@@ -1,6 +1,7 @@
 """A file's text, in whatever encoding Notepad or a spreadsheet saved it."""
 
 import codecs
+import re
 from pathlib import Path
 
 from ...sim.errors import InputError
@@ -50,8 +51,13 @@ def check_size(size: int, name: str, state: str = "") -> None:
         )
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
-    """The text and the name of its encoding. A byte-order mark overrides ``encoding``."""
+def decode(
+    data: bytes, name: str, encoding: str | None = None, *, table: bool = False
+) -> tuple[str, str]:
+    """The text and the name of its encoding. A byte-order mark overrides ``encoding``.
+
+    A ``table`` may have the NUL characters with which fixed-width exports pad their text.
+    """
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked(data)
     try:
@@ -67,6 +73,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
             f"{name}, line {line}: the text is not valid {encoding}; save the file as UTF-8"
         ) from None
     text = text.rstrip("\x00\x1a")
+    if table and not re.search(r"[\x01-\x08]", text[:4096]):
+        text = text.replace("\x00", "")
     if "\x00" in text:
         raise InputError(f"{name} is not a text file; save it as text in UTF-8")
     if "\r" in text:

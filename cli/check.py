@@ -1,0 +1,240 @@
+"""``boilerhouse check``: how a scenario or a data file is read."""
+
+import re
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..sim.errors import InputError, refuse, suggest
+from .options import AsJson, Seed, Sets, open_scenario
+from .terminal import print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from ..scenarios.files.reading import Reading
+
+_WIDTH, _HEIGHT = 60, 6
+
+
+class Kind(StrEnum):
+    load = "load"
+    weather = "weather"
+    prices = "prices"
+
+
+def _flag(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)
+
+
+def command(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A data file, a scenario or an example's name.")
+    ],
+    kind: Annotated[
+        Kind | None, typer.Option("--as", help="What a data file holds, if it does not say.")
+    ] = None,
+    column: Annotated[str | None, _flag("C", "The values' column: heading or number.")] = None,
+    unit: Annotated[str | None, _flag("U", "The values' unit, such as kW or EUR/MWh.")] = None,
+    timezone: Annotated[str | None, _flag("Z", "The zone of stamps with no offset.")] = None,
+    cumulative: Annotated[
+        bool | None, typer.Option(help="Whether the values are meter readings.")
+    ] = None,
+    time_column: Annotated[str | None, _flag("C", "The time's column: heading or number.")] = None,
+    stamps: Annotated[str | None, _flag("start|end", "What a stamp marks of its step.")] = None,
+    date_order: Annotated[str | None, _flag("dmy|mdy|ymd", "The order within a date.")] = None,
+    decimal: Annotated[str | None, _flag("point|comma", "The decimal mark.")] = None,
+    encoding: Annotated[str | None, _flag("E", "The text's encoding, such as cp1250.")] = None,
+    sheet: Annotated[str | None, _flag("NAME", "The sheet of a workbook.")] = None,
+    sets: Sets = None,
+    seed: Seed = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say how a scenario or a data file is read, without simulating."""
+    keys = {"column": column, "unit": unit, "timezone": timezone, "cumulative": cumulative}
+    keys |= {"time_column": time_column, "stamps": stamps, "date_order": date_order}
+    keys |= {"decimal": decimal, "encoding": encoding, "sheet": sheet}
+    given = {key: value for key, value in keys.items() if value is not None}
+    path = Path(file)
+    if not kind and (path.suffix.lower() == ".toml" or not (path.suffix or path.is_file())):
+        if given:
+            key = next(iter(given))
+            raise InputError(
+                f"--{key.replace('_', '-')} is for a data file; "
+                f"in a scenario, write the key {key} beside the file's name"
+            )
+        _check_scenario(file, sets, seed, as_json)
+    elif sets or seed is not None:
+        raise InputError(f"--set and --seed are for a scenario, and {file} is read as a data file")
+    else:
+        _check_data(path, kind, given, as_json)
+
+
+def _check_data(path: Path, kind: Kind | None, given: dict[str, Any], as_json: bool) -> None:
+    from ..agents.data_file import LoadFile
+    from ..scenarios.files.survey import survey
+    from ..sim.spec import rules
+
+    problems = [
+        f'--{key.replace("_", "-")}: "{given[key]}" is not known; {suggest(given[key], rule.choices)}'
+        for key, rule in rules(LoadFile).items()
+        if key in given and rule.choices and given[key] not in rule.choices
+    ]
+    if problems:
+        raise refuse("The command", problems)
+    try:
+        reading = survey(path, kind, LoadFile(**given))
+    except InputError as error:
+        raise InputError(_with_flags(str(error), list(rules(LoadFile)))) from None
+    facts = _facts(reading)
+    for warning in facts["warnings"]:
+        warn(warning)
+    if as_json:
+        print_json(facts)
+    else:
+        _show(reading, facts)
+
+
+def _with_flags(message: str, keys: list[str]) -> str:
+    """A message that shows scenario keys, followed by the same as flags."""
+    flags = [
+        {"true": f"--{key}", "false": f"--no-{key}"}.get(
+            value, f"--{key.replace('_', '-')} {value}"
+        )
+        for key, value in re.findall(rf'\b({"|".join(keys)}) = ("[^"]*"|true|false)', message)
+    ]
+    return f"{message}\nWith check, that is {' or '.join(flags)}" if flags else message
+
+
+def _check_scenario(name: str, sets: list[str] | None, seed: int | None, as_json: bool) -> None:
+    scenario = open_scenario(name, sets, seed)
+    calendar = scenario.calendar
+    files = {path: _facts(reading) for path, reading in scenario.readings.items()}
+    if as_json:
+        start, end = (calendar.time(s).isoformat() for s in (0, calendar.duration_s))
+        period = {"start": start, "end": end, "timezone": calendar.timezone}
+        warnings = list(scenario.warnings)
+        print_json(
+            {"kind": "scenario", "name": scenario.name, "period": period, "files": files}
+            | {"warnings": warnings}
+        )
+        return
+    say(f"{scenario.name}: the scenario can be run")
+    start, end = (calendar.spoken(s)[:16] for s in (0, calendar.duration_s))
+    print_table([("period", f"{start} to {end} ({calendar.timezone})")])
+    for path, reading in scenario.readings.items():
+        say(f"\n{path}")
+        _show(reading, files[path])
+
+
+def _facts(reading: "Reading") -> dict[str, Any]:
+    from ..scenarios.files.load import LoadReading
+    from ..scenarios.files.prices import PriceReading, no_unit
+    from ..scenarios.files.weather import WeatherReading
+
+    warnings = [*reading.warnings, *reading.gap_warnings()]
+    kind, own = "", {}
+    if isinstance(reading, LoadReading):
+        kind = "load"
+        own = {"energy_kwh": reading.energy_kwh, "peak_kw": reading.peak_kw}
+        own["cumulative"] = reading.meter is not None
+    elif isinstance(reading, WeatherReading):
+        kind = "weather"
+        keys = ("mean_temperature_c", "ghi_kwh_m2", "latitude", "longitude", "altitude_m")
+        own = {key: getattr(reading, key) for key in keys}
+    elif isinstance(reading, PriceReading):
+        kind = "prices"
+        own = {"first": reading.first, "last": reading.last, "mean": reading.mean}
+        warnings += [] if reading.unit else [no_unit(reading)]
+    start, end = (time.isoformat() for time in reading.span) if reading.span else (None, None)
+    return {
+        "kind": kind,
+        "format": reading.format,
+        "column": reading.column,
+        "unit": reading.unit,
+        "timezone": reading.zone,
+        "start": start,
+        "end": end,
+        "rows": reading.rows,
+        "step_s": reading.step_s,
+        "missing_steps": reading.missing_steps,
+        **own,
+        "warnings": warnings,
+    }
+
+
+def _show(reading: "Reading", facts: dict[str, Any]) -> None:
+    from ..scenarios.files.timeline import spoken_length
+
+    order = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}.get(reading.date_order)
+    marks = "meter readings" if facts.get("cumulative") else f"the {reading.stamps} of each step"
+    time = ", ".join(filter(None, [" + ".join(reading.time_columns), order, marks]))
+    step = spoken_length(reading.step_s)
+    span = " to ".join(map(reading.spoken, reading.series.edges_s[[0, -1]]))
+    say(f"{reading.name} is read as {'a load' if facts['kind'] == 'load' else facts['kind']}")
+    lines = [
+        ("format", reading.format),
+        ("time", time if reading.time_columns else "none; the rows are one year from 1 January"),
+        ("column", reading.column),
+        ("unit", reading.unit or "not stated"),
+        ("zone", reading.zone or "the period's, with no clock change"),
+        ("step", step if reading.regular else f"irregular, typically {step}"),
+        ("span", f"{span} of any year" if reading.year_hours else span),
+        ("rows", f"{reading.rows:,}"),
+        ("gaps", f"missing steps: {reading.missing_steps:,}" if reading.missing_steps else "none"),
+        *_totals(reading, facts),
+    ]
+    for label, text in lines:
+        say(f"  {label:<12}{text}")
+    say()
+    _plot(reading, {"load": "kW", "weather": "°C"}.get(facts["kind"], reading.unit or ""))
+
+
+def _totals(reading: "Reading", facts: dict[str, Any]) -> list[tuple[str, str]]:
+    if facts["kind"] == "load":
+        return [
+            ("energy", f"{facts['energy_kwh']:,.1f} kWh"),
+            ("peak", f"{facts['peak_kw']:,.2f} kW"),
+        ]
+    if facts["kind"] == "prices":
+        return [(key, f"{facts[key]:,.6g}") for key in ("first", "last", "mean")]
+    sun = "none, so the file serves buildings but not solar collectors"
+    if facts["ghi_kwh_m2"] is not None:
+        columns = ", ".join(getattr(reading, "sun_columns", ()))
+        sun = f"{facts['ghi_kwh_m2']:,.2f} kWh/m² on the horizontal (columns {columns})"
+    lines = [("mean", f"{facts['mean_temperature_c']:.3f} °C"), ("irradiance", sun)]
+    if facts["latitude"] is not None and facts["longitude"] is not None:
+        lines.append(("site", f"latitude {facts['latitude']:g}, longitude {facts['longitude']:g}"))
+    return lines
+
+
+def _plot(reading: "Reading", unit: str) -> None:
+    """Bars of the mean over equal stretches of time. A stretch with no values stays blank."""
+    import numpy as np
+
+    from ..sim.series import Steps
+
+    series = reading.series
+    edges_s = np.linspace(series.edges_s[0], series.edges_s[-1], _WIDTH + 1)
+    hours = Steps(series.edges_s, ~np.isnan(series.values)).totals(edges_s)
+    if not hours.any():
+        return
+    sums = Steps(series.edges_s, np.nan_to_num(series.values)).totals(edges_s)
+    means = np.divide(sums, hours, out=np.full(_WIDTH, np.nan), where=hours > 0)
+    low, high = min(0.0, np.nanmin(means)), np.nanmax(means)
+    heights = np.nan_to_num(np.maximum((means - low) / (high - low or 1) * _HEIGHT, 1 / 8))
+    blocks = " ▁▂▃▄▅▆▇█" if "utf" in (sys.stdout.encoding or "").lower() else " ____####"
+    labels = {_HEIGHT - 1: _short(high), 0: _short(low)}
+    for level in reversed(range(_HEIGHT)):
+        eighths = np.round((heights - level).clip(0, 1) * 8).astype(int)
+        bars = "".join(blocks[eighth] for eighth in eighths)
+        say(
+            f"  {labels.get(level, ''):>10} |{bars} {unit if level == _HEIGHT - 1 else ''}".rstrip()
+        )
+    first, last = map(reading.spoken, edges_s[[0, -1]])
+    say(f"  {'':>10}  {first}{last:>{_WIDTH - len(first)}}")
+
+
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"

@@ -1,0 +1,55 @@
+"""What a single cell looks like: a date, a time of day, a number, nothing, or text."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+from .dates import pattern, shapes
+
+Kind: TypeAlias = Literal["date", "clock", "number", "empty", "text"]
+
+NO_VALUE = frozenset(
+    {"", "-", "--", "---", "–", "—", ".", "..", "...", ":", "?", "nan", "na", "n/a", "n.a.", "n/e"}
+    | {"#n/a", "#nv", "null", "none", "<na>", "\\n", "k.a.", "n.v.", "missing"}
+)
+_DIGITS = (
+    r"(?:9{1,3}(?:(?:[ ']999)+(?:[.,]9*)?|(?:,999)+(?:\.9*)?|(?:\.999)+(?:,9*)?)|9*[.,]?9+\.?)"
+)
+NUMBER = re.compile(
+    rf"(?P<before>[€$£] ?)?(?P<digits>[+-]?{_DIGITS}(?:[eE][+-]?9+)?)"
+    r"(?: ?(?P<after>(?i:[kmg]?wh?|[mg]j|°[cf]|[€$£]|eur|ct)(?:/\w+)?))?"
+)
+_TYPOGRAPHY = str.maketrans({"−": "-", "’": "'", "\u200b": None, "\u200e": None})
+
+
+def tidy(text: str) -> str:
+    """The text with plain digits, spaces and minus signs."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+
+
+def kind(cell: str) -> Kind:
+    return shape_kind(shapes(tidy(cell).strip()))
+
+
+@lru_cache(maxsize=4096)
+def shape_kind(shape: str) -> Kind:
+    if shape.lower() in NO_VALUE:
+        return "empty"
+    if len(shape) < 80 and NUMBER.fullmatch(shape):
+        return "number"
+    form = pattern(shape)
+    return "text" if form is None else "date" if form.dated else "clock"
+
+
+def words(text: str) -> str:
+    """A heading as lower-case words with no accents, for comparing and searching."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", text).casefold().replace("ø", "o")
+    letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", "".join(letters)))
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: short, and with no control characters."""
+    shown = "".join(c if c.isprintable() else " " for c in text[:60])
+    return f'"{shown}{"..." if len(text) > 60 else ""}"'

@@ -1,0 +1,69 @@
+"""From the readings of a heat meter to the energy between them."""
+
+import numpy as np
+
+from ...sim.series import HOUR, Floats, Steps
+from .dates import Ints
+from .table import line_list
+
+_LOOK_AHEAD = 200
+
+
+def rises(values: Floats) -> bool:
+    """Whether values climb as a meter's do, but for a rare reset."""
+    moves = np.diff(values[~np.isnan(values)])
+    up, down = (moves > 0).sum(), (moves < 0).sum()
+    return bool(up >= max(2, len(moves) / 10) and down <= up / 20)
+
+
+def metered_power(
+    times_s: Floats, readings: Floats, lines: Ints, notes: list[str]
+) -> tuple[Steps, np.ndarray]:
+    """The mean rate per hour between each two sound readings, and which readings are sound.
+
+    A reading that leaves the count and returns to it is a glitch. After a fall to near zero the
+    new reading is what has been used since. Across any other fall the energy is unknown.
+    """
+    sound = ~np.isnan(readings)
+    rows = np.flatnonzero(sound)
+    rates = np.diff(readings[rows]) / np.diff(times_s[rows])
+    most = 3 * float(np.quantile(rates[rates > 0], 0.9, method="lower")) if (rates > 0).any() else 0
+    glitches = rows[_glitches(times_s[rows], readings[rows], most)]
+    if glitches.size:
+        sound[glitches] = False
+        notes.append(f"readings that leave the count are left out ({line_list(lines[glitches])})")
+    times_s, readings, lines = times_s[sound], readings[sound], lines[sound]
+    used, room = np.diff(readings), most * np.diff(times_s)
+    falls = np.flatnonzero(used < 0)
+    old, new = readings[falls], readings[falls + 1]
+    rolled = 10 ** np.ceil(np.log10(old.clip(min=1))) - old + new
+    reset = (new >= 0) & (new <= room[falls])
+    used[falls] = np.where((old > 9000) & (rolled <= room[falls]), rolled, new)
+    used[falls[~reset]] = np.nan
+    if reset.any():
+        notes.append(
+            f"the meter is reset and counts on from zero ({line_list(lines[falls[reset] + 1])})"
+        )
+    if not reset.all():
+        notes.append(
+            "the reading falls, as when a meter is exchanged, so that step is a gap "
+            f"({line_list(lines[falls[~reset] + 1])})"
+        )
+    return Steps(times_s, used / (np.diff(times_s) / HOUR)), sound
+
+
+def _glitches(times_s: Floats, readings: Floats, most: float) -> np.ndarray:
+    odd = np.zeros(len(readings), bool)
+    for at in np.flatnonzero(np.diff(readings) < 0):
+        if odd[at]:
+            continue
+        old, new = readings[at : at + 2]
+        back = np.flatnonzero(readings[at + 1 : at + _LOOK_AHEAD] >= old)
+        room = most * (times_s[at + 1] - times_s[at])
+        if at and 0 < readings[at - 1] <= new and not odd[at - 1]:
+            odd[at] = True
+        elif back.size:
+            end = at + 1 + back[0]
+            leap = readings[end] - readings[end - 1] > most * (times_s[end] - times_s[end - 1])
+            odd[at + 1 : end] = leap or (old - new <= room and new > old / 2)
+    return odd

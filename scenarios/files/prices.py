@@ -1,0 +1,156 @@
+"""Fuel prices, from hourly to yearly, per unit of energy, mass or volume."""
+
+import re
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from ...agents.data_file import DataFile
+from ...sim.clock import Calendar
+from ...sim.errors import InputError
+from ...sim.series import DAY, HOUR, Floats, Steps
+from . import columns
+from .gaps import fill, find_gaps, gap_sizes
+from .numbers import read_numbers, without_codes
+from .reading import Reading, describe
+from .rows import open_source
+from .stamps import Stamps, read_stamps
+from .table import Column, Table, line_list, read_table
+from .timeline import Timeline, arrange
+from .units import Unit, heat_unit, names_money, price_unit
+
+_UNITS = "a price per kWh, MWh, GJ, MMBtu, therm, tonne, kg, litre, 1000 l, gallon or m³"
+_CENTURY_S = 36525 * DAY
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class PriceReading(Reading):
+    """``series``, ``first``, ``last`` and ``mean`` are in the file's own unit."""
+
+    amount: Unit | None
+    first: float
+    last: float
+    mean: float
+    held: bool
+    """Whether a price stands across a gap, as it does unless it changes by the hour."""
+
+    def gap_warnings(self) -> list[str]:
+        if not self.held:
+            return super().gap_warnings()
+        starts_s, ends_s = find_gaps(self.series)
+        fate = "a run holds the price before"
+        return [f"{self.name}: {gap_sizes(starts_s, ends_s)}; {fate}"] if starts_s.size else []
+
+    def on(
+        self, calendar: Calendar, kwh_per_kg: float | None = None, kwh_per_m3: float | None = None
+    ) -> tuple[Steps, list[str]]:
+        """The price per kWh over the period, and sentences on what was filled."""
+        if self.amount is None:
+            raise InputError(no_unit(self))
+        kwh = {"kWh": 1.0, "kg": kwh_per_kg, "m³": kwh_per_m3}[self.amount.base]
+        if not kwh:
+            key = "kwh_per_kg" if self.amount.base == "kg" else "kwh_per_m3"
+            raise InputError(
+                f"{self.name} has prices {self.amount.name}, and it takes the fuel's heating value "
+                f"to turn them into prices per kWh; give the fuel a preset or {key}"
+            )
+        if self.held:
+            prices, notes = self._held(calendar)
+        else:
+            laid = self.laid(self.series, calendar)
+            prices, notes = fill(laid, self.step_s, calendar, self.gaps, self.name)
+        return prices.scaled(self.amount.factor / kwh), notes + self.leap_notes(calendar)
+
+    def _held(self, calendar: Calendar) -> tuple[Steps, list[str]]:
+        known = np.flatnonzero(~np.isnan(self.series.values))
+        quoted = self.series.between(*self.series.edges_s[[known[0], known[-1] + 1]])
+        laid = self.laid(quoted, calendar)
+        places = np.arange(len(laid.values))
+        latest = np.maximum.accumulate(np.where(np.isnan(laid.values), 0, places))
+        prices = Steps(laid.edges_s, laid.values[latest]).between(0, calendar.duration_s)
+        starts_s, ends_s = find_gaps(laid.between(0, calendar.duration_s))
+        if not starts_s.size:
+            return prices, []
+        since = calendar.spoken(starts_s[0])[:16]
+        return prices, [
+            f"{self.name}: {gap_sizes(starts_s, ends_s)} (from {since}) "
+            "filled with the price before."
+        ]
+
+
+def no_unit(reading: PriceReading) -> str:
+    return (
+        f'{reading.name}: the column "{reading.column}" does not state what the prices are for, '
+        f'which a run needs; give it, such as unit = "EUR/MWh" ({_UNITS})'
+    )
+
+
+def read_prices(path: Path, options: DataFile, zone: str | None) -> PriceReading:
+    """Read prices. ``zone`` is the period's, for stamps that state none."""
+    reading = prices_from(read_table(open_source(path, options)), options, zone)
+    if reading.amount is None:
+        raise InputError(no_unit(reading))
+    return reading
+
+
+def prices_from(table: Table, options: DataFile, zone: str | None) -> PriceReading:
+    """Prices can be described without their unit, so here it may stay unknown."""
+    stamps = read_stamps(table, options)
+    column = table.column(options.column) if options.column else _price_column(table, stamps)
+    values = without_codes(table, column, read_numbers(table, column, options.decimal), [-9999.0])
+    unit = columns.chosen_unit(table, column, options.unit, price_unit, _UNITS)
+    timeline = arrange(table, stamps, values, options, zone, lone_step_s=_CENTURY_S)
+    if not timeline.regular:
+        timeline = _until_next(timeline)
+    prices = timeline.values[:, 0]
+    if unit:
+        _point_out(table, prices, timeline, unit)
+    series = timeline.steps(prices)
+    fields = describe(table, column, stamps, timeline, series, unit and unit.name, options.gaps)
+    known = prices[~np.isnan(prices)]
+    return PriceReading(
+        **fields | ({"span": None} if len(prices) == 1 else {}),
+        amount=unit,
+        first=float(known[0]),
+        last=float(known[-1]),
+        mean=float(known.mean()),
+        held=timeline.step_s > HOUR or not timeline.regular,
+    )
+
+
+def _until_next(timeline: Timeline) -> Timeline:
+    """A list of price changes has no gaps, and its last price stands as long as any other did."""
+    times_s = timeline.times_s
+    longest_s = np.diff(times_s).max()
+    if timeline.at_end:
+        return attrs.evolve(timeline, starts_s=np.append(times_s[0] - longest_s, times_s[:-1]))
+    last_s = max(timeline.ends_s[-1], times_s[-1] + longest_s)
+    return attrs.evolve(timeline, ends_s=np.append(times_s[1:], last_s))
+
+
+def is_price(column: Column) -> bool:
+    label = " ".join(column.labels)
+    per_energy = re.search(r"\bper (kwh|mwh|gj)\b", column.words)
+    return bool(columns.PRICE_WORDS.search(column.words) or names_money(label) or per_energy)
+
+
+def _price_column(table: Table, stamps: Stamps) -> Column:
+    found = columns.value_columns(table, stamps.columns)
+    found = columns.with_damaged(table, found, stamps.columns, is_price)
+    unclaimed = [column for column in found if not columns.own_unit(column, heat_unit)]
+    return columns.only(table, list(filter(is_price, found)) or unclaimed or found, "the price")
+
+
+def _point_out(table: Table, prices: Floats, timeline: Timeline, unit: Unit) -> None:
+    if (prices < 0).any():
+        table.notes.append(f"the price is negative ({line_list(timeline.lines[prices < 0])})")
+    positive = prices[prices > 0]
+    if positive.size < 3:
+        return
+    spikes = prices > 50 * np.quantile(positive, 0.9, method="lower")
+    if spikes.any():
+        table.notes.append(
+            f"a spike of {positive.max():,.6g} {unit.name} is over 50 times the usual high price "
+            f"({line_list(timeline.lines[spikes])}); it is kept, so if it is a fault, correct it"
+        )

@@ -1,0 +1,272 @@
+"""Rows in the order of time, each with the interval for which its value holds."""
+
+from datetime import datetime, tzinfo
+
+import attrs
+import numpy as np
+
+from ...agents.data_file import DataFile
+from ...sim.clock import time_zone
+from ...sim.series import DAY, HOUR, Floats, Steps
+from .cells import quoted
+from .dates import Ints, civil, day_numbers
+from .stamps import Stamps
+from .table import Table, line_list
+from .zones import changing_zone, fixed_zone, moment, offset_at, offsets, to_utc
+
+_MONTH_S = 30.4375 * DAY
+_ALIKE = 0.12
+"""Steps count as equal within this share, as months and days with a clock change must."""
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Timeline:
+    """Times are seconds since 1970 in UTC, or on the file's own clock for undated data."""
+
+    times_s: Floats
+    values: Floats
+    """One row for each time, and one column for each quantity."""
+    lines: Ints
+    starts_s: Floats
+    ends_s: Floats
+    step_s: float
+    regular: bool
+    at_end: bool
+    zone: str | None
+
+    def steps(self, values: Floats) -> Steps:
+        """One value a row as a series, with NaN where rows are absent."""
+        absent = np.flatnonzero(self.starts_s[1:] > self.ends_s[:-1]) + 1
+        edges = np.append(self.starts_s, self.ends_s[-1])
+        return Steps(
+            np.insert(edges, absent, self.ends_s[absent - 1]), np.insert(values, absent, np.nan)
+        )
+
+    @property
+    def hours(self) -> Floats:
+        return (self.ends_s - self.starts_s) / HOUR
+
+    def absent_rows(self) -> int:
+        lengths = self.ends_s - self.starts_s
+        holes = self.starts_s[1:] - self.ends_s[:-1]
+        return int(np.round(holes / (lengths[1:] if self.at_end else lengths[:-1])).sum())
+
+
+def arrange(
+    table: Table,
+    stamps: Stamps,
+    values: Floats,
+    options: DataFile,
+    period_zone: str | None,
+    *,
+    lone_step_s: float | None = None,
+) -> Timeline:
+    """Sort the rows, drop duplicates and find the step. One row needs a ``lone_step_s``."""
+    values = values.reshape(len(table.lines), -1)
+    at_end = options.stamps == "end" if options.stamps else stamps.at_end
+    name = _zone_name(table, stamps, options, period_zone)
+    zone = time_zone(name if name and not stamps.year_hours else "UTC")
+    moves = np.sign(np.diff(stamps.wall_s))
+    rows = np.arange(len(values))[:: -1 if moves.sum() < 0 else 1]
+    rows, times_s = _instants(table, stamps, values, rows, zone, at_end)
+    order = np.argsort(times_s, kind="stable")
+    rows, times_s = _without_duplicates(table, stamps, values, rows[order], times_s[order])
+    if len(rows) == 1 and lone_step_s is None:
+        raise table.fault(rows[0], "this is the only time, and it takes two rows to show the step")
+    gaps_s = np.diff(times_s) if len(rows) > 1 else np.array([lone_step_s])
+    step_s, own_s, regular = _steps(gaps_s)
+    if len(rows) > 1 and np.isnan(own_s).all():
+        own_s = np.where(gaps_s > max(6 * HOUR, 10 * step_s), step_s, gaps_s)
+    wall_s = stamps.wall_s[rows]
+    sign = -1 if at_end else 1
+    own_s = own_s[: len(rows) - 1]
+    last_s = own_s[0 if at_end else -1] if regular and own_s.size else step_s
+    own_s = np.append(last_s, own_s) if at_end else np.append(own_s, last_s)
+    reach_s = times_s + sign * own_s
+    beyond = np.append(np.inf, gaps_s) if at_end else np.append(gaps_s, np.inf)
+    apart = (beyond > 1.5 * own_s)[-len(rows) :]
+    dated = np.flatnonzero(apart & (own_s >= 0.9 * DAY) & (regular | (wall_s % DAY == 0)))
+    reach_s[dated] = times_s[dated] + _by_calendar(wall_s[dated], sign * own_s[dated], zone)
+    reach_s = np.where(apart, reach_s, np.roll(times_s, -sign))
+    return Timeline(
+        times_s=times_s,
+        values=values[rows],
+        lines=table.lines[rows],
+        starts_s=reach_s if at_end else times_s,
+        ends_s=times_s if at_end else reach_s,
+        step_s=step_s,
+        regular=regular,
+        at_end=at_end,
+        zone=name,
+    )
+
+
+def _zone_name(
+    table: Table, stamps: Stamps, options: DataFile, period_zone: str | None
+) -> str | None:
+    given = options.timezone
+    if given:
+        time_zone(given)
+    if stamps.offset_s is not None and not np.isnan(stamps.offset_s).any():
+        distinct = np.unique(stamps.offset_s)
+        return fixed_zone(distinct[0]) if len(distinct) == 1 else given or period_zone or "UTC"
+    if given and stamps.zone and time_zone(given) != time_zone(stamps.zone):
+        if time_zone(given).utcoffset(None) is None is not time_zone(stamps.zone).utcoffset(None):
+            table.notes.append(
+                f"the file keeps {stamps.zone} all year, so the setting timezone ({given}) is not "
+                "used; only a fixed offset overrides it"
+            )
+            return stamps.zone
+        table.notes.append(f"the file states {stamps.zone}, but is read in {given} as set")
+    if name := given or stamps.zone:
+        return name
+    if stamps.year_hours:
+        return None
+    if not period_zone and stamps.clock_s.any():
+        table.notes.append(
+            "the stamps state no zone and are read as UTC; for local time, name the zone, "
+            'such as timezone = "Europe/Berlin"'
+        )
+    return period_zone or "UTC"
+
+
+def _stamp(stamps: Stamps, row: int | np.integer) -> str:
+    return quoted(" ".join(column.cells()[row] for column in stamps.columns))
+
+
+def _instants(
+    table: Table, stamps: Stamps, values: Floats, rows: Ints, zone: tzinfo, at_end: bool
+) -> tuple[Ints, Floats]:
+    wall_s = stamps.wall_s[rows]
+    stated_s = np.full(len(rows), np.nan) if stamps.offset_s is None else stamps.offset_s[rows]
+    if not np.isnan(stated_s).any():
+        return rows, wall_s - stated_s
+    if zone.utcoffset(None) is not None:
+        found = None if stamps.year_hours else changing_zone(wall_s)
+        if found:
+            raise table.fault(
+                rows[found[1]],
+                f"{_stamp(stamps, rows[found[1]])} comes twice, on the night when clocks go back, "
+                f'so the stamps are local time; name their zone, such as timezone = "{found[0]}"',
+            )
+    if stamps.elapsed:
+        return rows, wall_s - offsets(stamps.days[rows] * DAY, zone)[0]
+    times_s, skipped = to_utc(wall_s, values[rows], zone)
+    if at_end:
+        # Some loggers stamp the end of an interval on the clock that ran during it.
+        other_s, other_skipped = to_utc(wall_s - 1, values[rows], zone)
+        if len(np.unique(other_s)) > len(np.unique(times_s)):
+            times_s, skipped = other_s + 1, other_skipped
+    times_s = np.where(np.isnan(stated_s), times_s, wall_s - stated_s)
+    if skipped.any():
+        clash = skipped & np.isin(times_s, times_s[~skipped])
+        for at in np.flatnonzero(clash & ~np.isnan(values[rows]).all(axis=1))[:1]:
+            winter = fixed_zone(offset_at(wall_s[at], zone))
+            raise table.fault(
+                rows[at],
+                f"{_stamp(stamps, rows[at])} does not exist in {zone}, where the clocks go forward "
+                "then; if the file keeps one offset all year, give it, such as "
+                f'timezone = "{winter}"' + ' or timezone = "UTC"' * (winter != "UTC"),
+            )
+        rows, times_s = rows[~clash], times_s[~clash]
+    return rows, times_s
+
+
+def _without_duplicates(
+    table: Table, stamps: Stamps, values: Floats, rows: Ints, times_s: Floats
+) -> tuple[Ints, Floats]:
+    if (np.diff(times_s) > 0).all():
+        return rows, times_s
+    order = np.lexsort((np.isnan(values[rows]).sum(axis=1), times_s))
+    rows, times_s = rows[order], times_s[order]
+    again = np.append(False, np.diff(times_s) == 0)
+    kept = rows[~again][np.cumsum(~again) - 1]
+    differs = (np.abs(values[rows] - values[kept]) > 1e-9 * np.abs(values[kept])).any(axis=1)
+    for at in np.flatnonzero(differs)[:1]:
+        remedy = "remove one of the rows, or if the stamps are local time, set their timezone"
+        if differs.mean() > 0.25 and differs.sum() > 2:
+            remedy = (
+                "if the file holds several meters or places, keep the rows of one, and if the "
+                "time is in another column, name it with time_column"
+            )
+        raise table.fault(
+            rows[at],
+            f"{_stamp(stamps, rows[at])} is also on line {table.lines[kept[at]]}, "
+            f"with another value; {remedy}",
+        )
+    table.notes.append(f"duplicated rows are dropped ({line_list(table.lines[rows[again]])})")
+    return rows[~again], times_s[~again]
+
+
+def _steps(gaps_s: Floats) -> tuple[float, Floats, bool]:
+    """The usual step, the step that applies between each two rows, and whether there is one.
+
+    A long run of equal distances has its own step, as when a meter goes from hours to quarters.
+    """
+    lengths, counts = np.unique(gaps_s, return_counts=True)
+    middle = float(np.quantile(gaps_s, 0.5, method="lower"))
+    step_s = float(lengths[counts.argmax()]) if counts.max() >= 0.4 * len(gaps_s) else middle
+    if counts.max() < 0.9 * len(gaps_s) and abs(step_s - round(step_s / 60) * 60) < 0.02 * step_s:
+        step_s = round(step_s / 60) * 60.0
+    turns = np.flatnonzero(np.abs(np.diff(gaps_s)) > _ALIKE * gaps_s[1:]) + 1
+    sizes = np.diff([0, *turns, len(gaps_s)])
+    steady = np.repeat(sizes >= max(3, min(6, len(gaps_s) / 4)), sizes)
+    ratio = gaps_s / step_s
+    usual = np.abs(ratio - 1) <= _ALIKE
+    on_grid = (np.abs(ratio - np.round(ratio)) <= _ALIKE).all() and ratio.min() > 0.5
+    if (usual | steady).mean() < (0.5 if on_grid and counts.max() > 1 else 0.75) and not (
+        on_grid and len(gaps_s) == 2
+    ):
+        return middle, np.full(len(gaps_s), np.nan), False
+    known = np.flatnonzero(usual | steady)
+    own_s = np.where(usual, step_s, gaps_s)[known]
+    after = np.searchsorted(known, np.arange(len(gaps_s))).clip(max=len(known) - 1)
+    before = (np.searchsorted(known, np.arange(len(gaps_s)), "right") - 1).clip(min=0)
+    return step_s, np.maximum(own_s[before], own_s[after]), True
+
+
+def _by_calendar(wall_s: Floats, steps_s: Floats, zone: tzinfo) -> Floats:
+    """The true lengths of steps of whole days or months, which begin at these times."""
+    months = np.round(steps_s / _MONTH_S).astype(np.int64)
+    year, month, day = civil(wall_s // DAY)
+    year, month = year + (month - 1 + months) // 12, (month - 1 + months) % 12 + 1
+    by_months = day_numbers(year, month, day) * DAY + wall_s % DAY
+    monthly = (months != 0) & (np.abs(steps_s - months * _MONTH_S) < 3 * DAY) & ~np.isnan(by_months)
+    monthly &= (np.abs(steps_s) != 28 * DAY) | (day == 1)
+    whole = np.abs(steps_s - np.round(steps_s / DAY) * DAY) <= HOUR
+    reach_s = wall_s + np.where(whole, np.round(steps_s / DAY) * DAY, steps_s)
+    reach_s = np.where(monthly, by_months, reach_s)
+    return reach_s - offsets(reach_s, zone)[0] - (wall_s - offsets(wall_s, zone)[0])
+
+
+def month_starts(table: Table, stamps: Stamps, options: DataFile) -> Stamps:
+    """Amounts dated on the last day of each month are that month's."""
+    _, _, next_day = civil(stamps.days + 1)
+    if options.stamps == "start" or stamps.clock_s.any() or (next_day != 1).any():
+        return stamps
+    table.notes.append(
+        "each date is a month's last day, so its value is taken for the time up to it"
+    )
+    return attrs.evolve(stamps, days=stamps.days + 1, at_end=True)
+
+
+def spoken(utc_s: float, zone: str | None, year_hours: int | None = None) -> str:
+    """An instant as messages give it."""
+    if year_hours:
+        return f"{moment(utc_s):%m-%d %H:%M}"
+    return f"{moment(utc_s).astimezone(time_zone(zone or 'UTC')):%Y-%m-%d %H:%M}"
+
+
+def spoken_length(seconds: float) -> str:
+    for size, name in ((12 * _MONTH_S, "year"), (_MONTH_S, "month")):
+        if abs(seconds / size - round(seconds / size)) * size < 1.5 * DAY < seconds:
+            return f"{round(seconds / size)} {name}{'s' * (round(seconds / size) > 1)}"
+    if seconds >= DAY and (seconds % DAY == 0 or seconds > 10 * DAY):
+        return f"{seconds / DAY:,.4g} day{'s' * (seconds > DAY)}"
+    if seconds >= HOUR:
+        return f"{seconds / HOUR:.4g} h"
+    return f"{seconds / 60:.4g} min" if seconds >= 60 else f"{seconds:g} s"
+
+
+def span_of(edges_s: Floats) -> tuple[datetime, datetime]:
+    return moment(edges_s[0]), moment(edges_s[-1])

@@ -1,0 +1,165 @@
+"""Units of heat, price, temperature and irradiance, as headings and settings spell them."""
+
+import re
+from typing import Literal
+
+import attrs
+
+from .cells import tidy
+
+_BTU_KWH = 1055.05585262 / 3.6e6  # the International Table Btu
+_GALLON_M3 = 0.003785411784
+_CUBIC_FOOT_M3 = 0.028316846592
+_KW = {"w": 1e-3, "kw": 1.0, "mw": 1e3, "gw": 1e6, "mbh": 1e3 * _BTU_KWH, "btuh": _BTU_KWH}
+_KW |= {"watt": 1e-3, "kilowatt": 1.0, "megawatt": 1e3, "квт": 1.0, "мвт": 1e3}
+_KWH = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "gwh": 1e6, "j": 1 / 3.6e6, "kj": 1 / 3600}
+_KWH |= {"mj": 1 / 3.6, "gj": 1e3 / 3.6, "tj": 1e6 / 3.6, "kcal": 1.163e-3, "gcal": 1163.0}
+_KWH |= {"btu": _BTU_KWH, "kbtu": 1e3 * _BTU_KWH, "mmbtu": 1e6 * _BTU_KWH, "гкал": 1163.0}
+_KWH |= {"therm": 1e5 * _BTU_KWH, "dth": 1e6 * _BTU_KWH}
+_KG = {"kg": 1.0} | dict.fromkeys(("t", "tonne", "metric ton"), 1e3)
+_M3 = dict.fromkeys(("l", "litre", "liter", "ltr"), 1e-3) | {"hl": 0.1, "kl": 1.0}
+_M3 |= dict.fromkeys(("m3", "nm3", "sm3", "smc", "cbm", "cubic metre", "cubic meter"), 1.0)
+_M3 |= dict.fromkeys(("gal", "gallon", "us gal", "us gallon"), _GALLON_M3)
+_M3 |= {"bbl": 42 * _GALLON_M3, "barrel": 42 * _GALLON_M3, "imperial gallon": 4.54609e-3}
+_M3 |= {"cubic feet": _CUBIC_FOOT_M3, "ccf": 100 * _CUBIC_FOOT_M3, "mcf": 1e3 * _CUBIC_FOOT_M3}
+_PER_HOUR = {"h": 1.0, "hr": 1.0, "hour": 1.0, "s": 3600.0, "d": 1 / 24, "day": 1 / 24}
+
+_CENTS = r"(?<![^\W\d])(ct?s?|c€|€ ?ct?|(euro? ?)?cents?|¢|p|pence|gbp ?p|gbx|[øö]re|rp|rappen|gr)"
+_CURRENCY = rf"[€$£¥]|\b(eur|euros?|usd|dollars?|gbp|chf|dkk|sek|nok|pln|czk|kr)\b|{_CENTS} ?/"
+_OTHER = re.compile(
+    r"°|%|\b(deg ?[cf]|m3|m2|bar|[hk]?pa|kg|l ?/ ?(s|h|min)|m ?/ ?s|hz|k?var|k?va|rpm|mm)\b|m3"
+)
+
+
+def _any_of(*tables: dict[str, float]) -> str:
+    return "|".join(sorted((name for table in tables for name in table), key=len, reverse=True))
+
+
+_HEAT = re.compile(
+    rf"(?<!\w)(?P<unit>{_any_of(_KW, _KWH)})s?(?: ?(?:th|t|el))?"
+    r"(?: ?(?:/|per ) ?(?P<per>\w+)| (?P<hourly>hr?)$)?(?!\w)"
+)
+_AMOUNT = re.compile(
+    rf"(?:(?P<count>1[ ,.']?000|100|thousand|million) ?)?(?P<unit>{_any_of(_KWH, _KG, _M3)})s?\b"
+)
+
+
+@attrs.frozen
+class Unit:
+    """A unit as it is shown, and the factor that turns a value into one of ``base``."""
+
+    name: str
+    base: Literal["kW", "kWh", "kg", "m³", "W/m²", "Wh/m²"]
+    factor: float
+
+
+def _plain(text: str) -> str:
+    text = re.sub(
+        r"(?<=[a-z]{2})(?=(?:[kKMG]W[hH]?|GJ)(?![a-z]))|(?<=[a-z])(?=Per[A-Z])", " ", text
+    )
+    text = re.sub(r"(?<=Per)(?=[A-Z])", " ", tidy(text)).lower().replace("_", " ").replace("^", "")
+    return re.sub(r"w[-·.]h(r|our)?\b", "wh", re.sub(r"\s+", " ", text)).strip()
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell holds a unit and nothing else."""
+    text = _plain(cell)
+    if re.fullmatch(r"\[.*\]|\(.*\)|-", text):
+        return True
+    text = text.removeprefix("in ")
+    return bool(
+        _HEAT.fullmatch(text)
+        or _AMOUNT.fullmatch(text)
+        or re.fullmatch(r"°? ?[cfk]|deg ?[cf]|%|\S{1,5} ?/ ?\S{1,6}", text)
+    )
+
+
+def is_other_unit(label: str) -> bool:
+    """Whether a heading names a unit that no heat load has."""
+    return bool(_OTHER.search(_plain(label)) or names_money(label))
+
+
+def names_money(label: str) -> bool:
+    return bool(re.search(_CURRENCY, _plain(label)))
+
+
+def heat_unit(label: str) -> Unit | None:
+    """The unit of power or energy in a heading. One in brackets goes before one in the name."""
+    text = _plain(label)
+    units = []
+    for part in [*re.findall(r"[(\[](.*?)[)\]]", text), text]:
+        for found in _HEAT.finditer(part):
+            name, per = found["unit"], found["per"] or found["hourly"]
+            before, after = part[: found.start()], part[found.end() :]
+            if names_money(before) or before.endswith("per ") or (len(name) == 1 and after):
+                continue
+            shown = _shown(name)
+            if name in _KW and not per:
+                units.append(Unit(shown, "kW", _KW[name]))
+            elif name in _KWH and per in _PER_HOUR:
+                units.append(Unit(f"{shown}/{per}", "kW", _KWH[name] * _PER_HOUR[per]))
+            elif name in _KWH and re.fullmatch(r"|\d+(min)?|interval|step|month|week", per or ""):
+                units.append(Unit(shown, "kWh", _KWH[name]))
+        if units:
+            break
+    scaled = re.search(r"(\bx ?|\* ?|[(\[/] ?|in )(10+|0[.,]0*1|thousand) ?[kmg]?[wj]", text)
+    return units[0] if len(set(units)) == 1 and not scaled else None
+
+
+def _shown(name: str) -> str:
+    known = "W kW MW GW MBH Wh kWh MWh GWh J kJ MJ GJ TJ Gcal Btu kBtu MMBtu Nm3 Sm3"
+    return next((unit for unit in known.split() if unit.lower() == name), name).replace("3", "³")
+
+
+def price_unit(label: str) -> Unit | None:
+    """The amount that a price is for. Cents count as hundredths of the currency."""
+    text = _plain(label)
+    for at in (
+        *(per.end() for per in re.finditer(r"/ ?|\b(?:per|pro|je|par|pr\.?) ", text)),
+        *(money.end() + 1 for money in re.finditer(_CURRENCY, text)),
+        *(bracket.end() for bracket in re.finditer(r"[(\[]", text)),
+        0,
+        text.rfind(" ") + 1,
+    ):
+        found = _AMOUNT.match(text, at)
+        if not found:
+            continue
+        name, count = found["unit"], found["count"] or ""
+        marked = re.search(r"(/ ?|per )$", text[:at])
+        if len(name) == 1 and not (marked or count or text.strip("[]()") == name):
+            continue
+        size = {"": 1, "100": 100, "million": 1e6}.get(count, 1000)
+        cents = re.search(rf"{_CENTS} ?(/ ?|per |pro |je )?$", text[:at]) or re.search(
+            r"\b(ct|cents?|pence|[øö]re|rappen)\b", text
+        )
+        shown = f"{'cents ' if cents else ''}per {f'{size:.0f} ' if count else ''}{_shown(name)}"
+        base = "kWh" if name in _KWH else "kg" if name in _KG else "m³"
+        return Unit(shown, base, (0.01 if cents else 1) / size / (_KWH | _KG | _M3)[name])
+    return None
+
+
+def temperature_unit(label: str) -> str | None:
+    """°C, °F or K."""
+    text = _plain(label).replace("°", " °")
+    for unit, letter, word in (
+        ("°C", "c", "celsius"),
+        ("°F", "f", "fahrenh"),
+        ("K", "k", "kelvin"),
+    ):
+        if re.search(
+            rf"{word}|(° ?|\bdeg(rees?)? ?|grad ?|\bo){letter}\b|[(\[]{letter}[)\]]|\b{letter}$",
+            text,
+        ):
+            return unit
+    return None
+
+
+def irradiance_unit(label: str) -> Unit | None:
+    """W/m², or an energy per area and step."""
+    text = _plain(label)
+    found = re.search(r"\b(k?wh?|[km]?j) ?(?:/|per)? ?(c?m)-?2|\b(mj)/(hr|day)", text)
+    if not found:
+        return None
+    name, area = found[1] or found[3], found[2] or "m"
+    factor = 1e3 * (_KW | _KWH)[name] * (1e4 if area == "cm" else 1)
+    return Unit(f"{_shown(name)}/{area}²", "W/m²" if name in _KW else "Wh/m²", factor)

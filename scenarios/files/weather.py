@@ -1,0 +1,280 @@
+"""Outdoor temperature and irradiance, from a weather service's file or any table."""
+
+import re
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from ...agents.data_file import DataFile
+from ...sim.clock import Calendar, time_zone
+from ...sim.errors import InputError
+from ...sim.series import DAY, HOUR, Floats, Steps
+from ...sim.weather import Weather
+from . import columns
+from .gaps import LongGapError, fill
+from .numbers import read_numbers, without_codes
+from .reading import Reading, describe
+from .rows import open_source
+from .stamps import read_stamps, undated
+from .table import Column, Table, line_list, read_table
+from .timeline import Timeline, arrange
+from .units import Unit, heat_unit, irradiance_unit, temperature_unit
+from .weather_formats import Layout, is_typical, recognise
+from .zones import offset_at
+
+_NOT_AIR = re.compile(
+    r"dew|taupunkt|wet|soil|boden|ground|apparent|feels|chill|indoor|room|innen|raum|supply|return"
+    r"|flow|vorlauf|rucklauf|water|\b(min|max|tmin|tmax|vl|rl|flag|quality)\b"
+)
+_OUTDOOR = re.compile(r"out|ambient|aussen|extern|ester|exterieur|\bude|\bute|dry ?bulb|\bair|luft")
+_SUN = {
+    "dni": re.compile(r"\bdni\b|(direct|beam) normal|\bgb n\b"),
+    "dhi": re.compile(r"\bdhi\b|diffus|\bgd h\b"),
+    "beam": re.compile(r"\bbhi\b|dire[ck]t|beam"),
+    "ghi": re.compile(r"\bghi\b|\bg h\b|glob|irradia|radia[tzc]|strahlung|shortwave|\bsolar\b"),
+}
+_NOT_SUN = re.compile(
+    r"clear|tilt|\bpoa\b|plane|long ?wave|infrared|extraterr|\btoa\b|illum|angle|zenith|azimuth"
+    r"|elevation|source|uncert|flag|\b(net|uv|time)\b"
+)
+_CODES = [-99.0, -99.9, -999.0, -999.9, -9999.0, -9900.0, 9999.0, 9999.9]
+_WATTS = Unit("W/m²", "W/m²", 1.0)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class WeatherReading(Reading):
+    """``series`` is the temperature in °C."""
+
+    mean_temperature_c: float
+    ghi_kwh_m2: float | None
+    sun: dict[str, Steps]
+    """Whichever of ``ghi``, ``dni`` and ``dhi`` the file has, in W/m²."""
+    sun_columns: tuple[str, ...]
+    latitude: float | None
+    longitude: float | None
+    altitude_m: float | None
+
+    def on(self, calendar: Calendar) -> tuple[Weather, list[str]]:
+        """The weather of the period, and sentences on what was filled."""
+        if self.mean_temperature_c > 150:
+            raise InputError(f"{self.name}: {_kelvin(self.mean_temperature_c)}")
+        laid = self.laid(self.series, calendar)
+        temperature, notes = fill(laid, self.step_s, calendar, self.gaps, self.name)
+        sun, source = {}, self.name
+        for name, series in self.sun.items():
+            subject = f"the irradiance ({name.upper()}) of {self.name}"
+            try:
+                laid = self.laid(series, calendar)
+                sun[name], filled = fill(laid, self.step_s, calendar, self.gaps, subject)
+            except LongGapError as error:
+                # Buildings need no sun, so only a collector turns this into a refusal.
+                notes.append(f"Left unused: {error}.")
+                if name == "ghi":
+                    source = f"{self.name} (left unused: {error})"
+                    break
+            else:
+                notes += filled if name == "ghi" else []
+        split = "dni" in sun and "dhi" in sun
+        weather = Weather(
+            source=source,
+            temperature_c=temperature,
+            ghi_w_m2=sun.get("ghi"),
+            dni_w_m2=sun["dni"] if split else None,
+            dhi_w_m2=sun["dhi"] if split else None,
+            latitude=self.latitude,
+            longitude=self.longitude,
+            altitude_m=self.altitude_m or 0.0,
+        )
+        return weather, notes + self.leap_notes(calendar)
+
+
+def read_weather(path: Path, options: DataFile, zone: str | None) -> WeatherReading:
+    """Read weather. ``zone`` is the period's, for stamps that state none."""
+    source = open_source(path, options)
+    layout = recognise(source, options) or plain_layout(read_table(source), options)
+    return weather_from(layout, options, zone)
+
+
+def plain_layout(table: Table, options: DataFile) -> Layout:
+    """The layout of any table with time and temperature."""
+    stamps = read_stamps(table, options)
+    found: dict[str, tuple[str, ...]] = {}
+    for column in columns.value_columns(table, stamps.columns):
+        name = next((name for name in _SUN if _SUN[name].search(column.words)), None)
+        if name and not _NOT_SUN.search(column.words) and not _has_other_unit(column):
+            found[name] = (*found.get(name, ()), column.name)
+    for name, rivals in found.items():
+        if len(rivals) > 1:
+            table.notes.append(
+                f"{len(rivals)} columns could be {name.upper()} ({', '.join(rivals)}), so none is "
+                "used; remove or rename the others"
+            )
+            found[name] = ()
+    return Layout(
+        format="table",
+        table=table,
+        stamps=undated(stamps) if is_typical(stamps) else stamps,
+        ghi=found.get("ghi", ()),
+        dni=found.get("dni", ()),
+        dhi=found.get("dhi", ()),
+        beam=found.get("beam", ()),
+    )
+
+
+def _has_other_unit(column: Column) -> bool:
+    other = columns.own_unit(column, heat_unit) or columns.own_unit(column, temperature_unit)
+    return bool(other) and not columns.own_unit(column, irradiance_unit)
+
+
+def weather_from(layout: Layout, options: DataFile, zone: str | None) -> WeatherReading:
+    table, stamps = layout.table, layout.stamps
+    column = table.column(options.column) if options.column else _temperature_column(layout)
+    degrees, unit = _temperatures(layout, column, options)
+    named = {"ghi": layout.ghi, "dni": layout.dni, "dhi": layout.dhi, "beam": layout.beam}
+    found = {name: one for name in named if (one := table.find(*named[name]))}
+    raw = [_values(layout, one, options, _CODES) for one in found.values()]
+    timeline = arrange(table, stamps, np.column_stack([degrees, *raw]), options, zone)
+    degrees = timeline.values[:, 0]
+    watts = {}
+    for at, (name, one) in enumerate(found.items(), 1):
+        if (power := _irradiance(layout, one, timeline.values[:, at], timeline)) is not None:
+            watts[name] = power
+    used = tuple(found[name].name for name in watts)
+    if "ghi" not in watts and {"beam", "dhi"} <= watts.keys():
+        watts["ghi"] = watts["beam"] + watts["dhi"]
+    sun = {
+        name: _sun_steps(timeline, watts[name], layout.sun_before)
+        for name in ("ghi", "dni", "dhi")
+        if name in watts and "ghi" in watts
+    }
+    _point_out(table, degrees, timeline)
+    if sun and layout.longitude is not None and timeline.step_s <= HOUR:
+        _check_noon(table, sun["ghi"], layout.longitude, timeline, bool(stamps.year_hours))
+    fields = describe(table, column, stamps, timeline, timeline.steps(degrees), unit, options.gaps)
+    return WeatherReading(
+        **fields | {"format": f"{layout.format}, {table.form}".removeprefix("table, ")},
+        mean_temperature_c=float(np.nanmean(degrees)),
+        ghi_kwh_m2=float(np.nansum(watts["ghi"] * timeline.hours)) / 1000 if sun else None,
+        sun=sun,
+        sun_columns=used if sun else (),
+        latitude=layout.latitude,
+        longitude=layout.longitude,
+        altitude_m=layout.altitude_m,
+    )
+
+
+def is_temperature(column: Column) -> bool:
+    stated = columns.own_unit(column, temperature_unit)
+    return bool(stated or columns.TEMPERATURE_WORDS.search(column.words))
+
+
+def _temperature_column(layout: Layout) -> Column:
+    table, taken = layout.table, layout.stamps.columns
+    if known := table.find(*layout.temperature):
+        return known
+    found = columns.with_damaged(table, columns.value_columns(table, taken), taken, is_temperature)
+    air = [column for column in found if not _NOT_AIR.search(column.words)]
+    named = list(filter(is_temperature, air))
+    if layout.format == "table" and not named:
+        named = [
+            column
+            for column in air
+            if not columns.own_unit(column, heat_unit) and not _SUN["ghi"].search(column.words)
+        ]
+    outdoor = [column for column in named if _OUTDOOR.search(column.words)]
+    return columns.only(table, outdoor or named, "the outdoor temperature")
+
+
+def _values(layout: Layout, column: Column, options: DataFile, codes: list[float]) -> Floats:
+    # The services write decimal points, unless a spreadsheet has been at the file.
+    untouched = layout.format != "table" and "," not in column.text
+    values = read_numbers(layout.table, column, options.decimal or ("point" if untouched else None))
+    values[np.isin(values, layout.missing)] = np.nan
+    return without_codes(layout.table, column, values, codes)
+
+
+def _temperatures(layout: Layout, column: Column, options: DataFile) -> tuple[Floats, str]:
+    table = layout.table
+    unit = columns.chosen_unit(table, column, options.unit, temperature_unit, "°C, °F or K")
+    unit = unit or temperature_unit(layout.units.get(column.name, ""))
+    if unit is None:
+        table.notes.append(f"{column.title} states no unit and is read in °C")
+    codes = [*_CODES, 999.0, 999.9, *([99.9] if unit != "°F" else [])]
+    values = _values(layout, column, options, codes)
+    to_celsius = {"°F": (values - 32) / 1.8, "K": values - 273.15}
+    return to_celsius.get(unit or "", values), unit or "°C"
+
+
+def _irradiance(
+    layout: Layout, column: Column, values: Floats, timeline: Timeline
+) -> Floats | None:
+    """The column in W/m², or None if it is of no use."""
+    notes = layout.table.notes
+    if np.isnan(values).all():
+        return None
+    unit = columns.own_unit(column, irradiance_unit)
+    unit = unit or irradiance_unit(layout.units.get(column.name, ""))
+    if unit is None:
+        # No other unit in use puts the sun of an hour or less in this range.
+        peak = np.nanmax(values)
+        if timeline.step_s > HOUR or peak > 1500 or (peak < 400 and column.words not in _SUN):
+            notes.append(f'{column.title} states no unit and is not used; add one, as "(W/m2)"')
+            return None
+        notes.append(f"{column.title} states no unit and is read in W/m²")
+        unit = _WATTS
+    watts = values * unit.factor / (timeline.hours if unit.base == "Wh/m²" else 1)
+    odd = (watts > 1600) | (watts < -50)
+    if odd.any():
+        notes.append(
+            f"{column.title} reaches {watts[odd][0]:,.0f} W/m², which sunlight does not "
+            f"({line_list(timeline.lines[odd])}); check the unit and those cells"
+        )
+    return watts.clip(min=0)
+
+
+def _sun_steps(timeline: Timeline, watts: Floats, before: bool) -> Steps:
+    series = timeline.steps(watts)
+    if not before:
+        return series
+    edges_s = np.append(series.edges_s - timeline.step_s, series.edges_s[-1])
+    return Steps(edges_s, np.append(series.values, series.values[-1]))
+
+
+def _kelvin(mean: float) -> str:
+    return f'a mean of {mean:.1f} °C is no outdoor temperature; if it is kelvin, set unit = "K"'
+
+
+def _point_out(table: Table, degrees: Floats, timeline: Timeline) -> None:
+    if np.isnan(degrees).all():
+        return
+    mean, odd = float(np.nanmean(degrees)), (degrees > 57) | (degrees < -70)
+    if np.nanmedian(degrees) > 150:
+        table.notes.append(_kelvin(mean))
+    elif np.nanmedian(degrees) > 35 or (degrees > 50).mean() > 0.02:
+        table.notes.append(
+            f"a mean of {mean:.1f} °C and a peak of {np.nanmax(degrees):.1f} °C are implausible "
+            'outdoors; if the values are Fahrenheit, set unit = "F"'
+        )
+    elif odd.any():
+        table.notes.append(
+            f"{degrees[odd][0]:.1f} °C is implausible outdoors ({line_list(timeline.lines[odd])}); "
+            "it is kept, so if it is a fault, empty the cell"
+        )
+
+
+def _check_noon(
+    table: Table, ghi: Steps, longitude: float, timeline: Timeline, typical: bool
+) -> None:
+    """The sun shows a wrong zone: over a month or more, irradiance centres on solar noon."""
+    weights = np.nan_to_num(ghi.values) * ghi.hours
+    if ghi.edges_s[-1] - ghi.edges_s[0] < 30 * DAY or not weights.any():
+        return
+    offset_s = offset_at(0, time_zone(timeline.zone or "UTC")) if typical else 0.0
+    solar_s = (ghi.edges_s[:-1] + ghi.edges_s[1:]) / 2 - offset_s + longitude * 240 - DAY / 2
+    late_h = float(np.angle((weights * np.exp(2j * np.pi * solar_s / DAY)).sum())) * 12 / np.pi
+    if abs(late_h) > 0.8:
+        table.notes.append(
+            f"the irradiance centres {abs(late_h):.1f} h {'after' if late_h > 0 else 'before'} "
+            "solar noon at the file's longitude; check timezone and stamps"
+        )

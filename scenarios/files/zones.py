@@ -1,0 +1,78 @@
+"""From a file's wall clock to UTC, through the skipped and the repeated hour."""
+
+from datetime import UTC, datetime, timedelta, tzinfo
+
+import numpy as np
+
+from ...sim.clock import time_zone
+from ...sim.series import DAY, HOUR, Floats
+
+_EPOCH = datetime(1970, 1, 1)
+_CHANGING = ("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York")
+
+
+def moment(utc_s: float) -> datetime:
+    """Unlike ``fromtimestamp``, this also works before 1970 on Windows."""
+    return (_EPOCH + timedelta(seconds=float(utc_s))).replace(tzinfo=UTC)
+
+
+def fixed_zone(offset_s: float) -> str:
+    hours, minutes = divmod(round(abs(offset_s) / 60), 60)
+    return f"UTC{'-' if offset_s < 0 else '+'}{hours:02}:{minutes:02}" if offset_s else "UTC"
+
+
+def offset_at(wall_s: float, zone: tzinfo, fold: int = 0) -> float:
+    offset = moment(wall_s).replace(tzinfo=zone, fold=fold).utcoffset()
+    return offset.total_seconds() if offset else 0.0
+
+
+def offsets(wall_s: Floats, zone: tzinfo) -> tuple[Floats, Floats]:
+    """Each time's offset before and after a clock change.
+
+    The first is the larger in a repeated hour and the smaller in a skipped one.
+    """
+    if zone.utcoffset(None) is not None:
+        fixed = np.full(len(wall_s), offset_at(0, zone))
+        return fixed, fixed
+    days, day_of = np.unique(wall_s // DAY, return_inverse=True)
+    opening = np.array([offset_at(day * DAY, zone) for day in days])
+    closing = np.array([offset_at((day + 1) * DAY, zone, 1) for day in days])
+    before, after = opening[day_of], opening[day_of]
+    for row in np.flatnonzero((opening != closing)[day_of]):
+        before[row], after[row] = (offset_at(wall_s[row], zone, fold) for fold in (0, 1))
+    return before, after
+
+
+def to_utc(wall_s: Floats, values: Floats, zone: tzinfo) -> tuple[Floats, np.ndarray]:
+    """The instants of rows that stand oldest first, and which of them the clock skips.
+
+    In a repeated hour, a time that comes again or follows a step back belongs to the second pass.
+    """
+    before, after = offsets(wall_s, zone)
+    utc_s = wall_s - before
+    repeated = np.flatnonzero(before > after)
+    for day in np.unique(wall_s[repeated] // DAY):
+        rows = repeated[wall_s[repeated] // DAY == day]
+        turned = np.maximum.accumulate(np.append(False, np.diff(wall_s[rows]) < 0))
+        for time in np.unique(wall_s[rows]):
+            same = rows[wall_s[rows] == time]
+            second = [
+                not np.array_equal(values[row], values[same[0]], equal_nan=True) for row in same
+            ]
+            if not any(second):
+                second[-1] = len(same) > 1 or bool(turned[rows == same[0]][0])
+            utc_s[same[second]] = time - after[same[second]]
+    return utc_s, before < after
+
+
+def changing_zone(wall_s: Floats) -> tuple[str, int] | None:
+    """A zone whose repeated hour explains the repeated stamps, and the first such row."""
+    times, first, counts = np.unique(wall_s, return_index=True, return_counts=True)
+    twice = np.flatnonzero(counts > 1)
+    if not twice.size or np.median(np.diff(times) if len(times) > 1 else [DAY]) > HOUR:
+        return None
+    for name in _CHANGING:
+        before, after = offsets(times[twice], time_zone(name))
+        if (before > after).mean() >= 0.5:
+            return name, int(first[twice[before > after][0]])
+    return None
