@@ -38,7 +38,7 @@ class Period(Spec):
 def calendar_of(
     period: Period, zone_name: str, spans: dict[str, tuple[datetime, datetime]], leap: bool
 ) -> Calendar:
-    """``spans`` are those of the dated inputs, and ``leap`` says that an undated one has 366 days."""
+    """``spans`` are those of the dated inputs; ``leap`` says that an undated one has 366 days."""
     zone = time_zone(zone_name)
     start, end = (None if at is None else instant(at, zone) for at in (period.start, period.end))
     if spans:

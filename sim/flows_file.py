@@ -69,7 +69,7 @@ def write_flows(run: "Run", path: Path) -> None:
             file,
             _SCHEMA,
             compression="zstd",
-            use_dictionary=["agent", "quantity", "role"],
+            use_dictionary=["agent", "quantity", "role"],  # pyright: ignore[reportArgumentType]
             column_encoding={"start": "DELTA_BINARY_PACKED", "end": "DELTA_BINARY_PACKED"},
         ) as writer,
     ):

@@ -204,7 +204,7 @@ def _single(value: Any, kind: type) -> Any:
     if isinstance(value, bool) or kind is bool:
         return value if isinstance(value, bool) and kind is bool else _BAD
     if kind in (float, int) and isinstance(value, numbers.Real):
-        if isinstance(value, int) and (kind is int or abs(value) > LARGEST):
+        if isinstance(value, int) and (kind is int or not -LARGEST <= int(value) <= LARGEST):
             return value
         if kind is float:
             return float(value)

@@ -1,0 +1,57 @@
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from plants import plant, tank_of
+from random_plants import check_balance, check_limits, check_log, scenarios
+
+import boilerhouse as bh
+from boilerhouse.agents.boiler import BoilerAgent
+from boilerhouse.agents.controllers.dispatch import Dispatcher
+from boilerhouse.agents.tank import TankAgent
+
+
+@settings(max_examples=250)
+@given(scenarios())
+def test_every_plant_keeps_its_balance_and_its_limits(scenario):
+    run = bh.simulate(scenario)
+    check_balance(run)
+    check_limits(run)
+    check_log(run)
+
+
+@given(scenarios())
+def test_one_seed_gives_one_log(scenario):
+    first, second = bh.simulate(scenario), bh.simulate(scenario)
+    assert first.log == second.log
+    assert first.flows.equals(second.flows)
+
+
+@settings(max_examples=150)
+@given(scenarios())
+def test_the_short_cut_of_the_dispatch_changes_nothing(scenario):
+    quick = bh.simulate(scenario)
+    with patch.object(Dispatcher, "_find_calm", lambda self: None):
+        slow = bh.simulate(scenario)
+    for name in quick.of_kind("boiler"):
+        assert np.isclose(quick.total(name, "heat_kw"), slow.total(name, "heat_kw"), atol=1e-6)
+
+
+def leaky_boiler(self, kw, fire=BoilerAgent.fire):
+    fire(self, kw * (1 + 1e-6))
+
+
+def leaky_tank(self, kw, exchange=TankAgent.exchange):
+    return exchange(self, kw * (1 - 1e-6)) / (1 - 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("agent", "method", "leak"),
+    [(BoilerAgent, "fire", leaky_boiler), (TankAgent, "exchange", leaky_tank)],
+)
+def test_an_agent_that_leaks_a_millionth_fails_the_balance(agent, method, leak):
+    scenario = plant([80, 80, 60], tank=tank_of(500), controller={"kind": "thresholds"})
+    check_balance(bh.simulate(scenario))
+    with patch.object(agent, method, leak), pytest.raises(AssertionError, match="balance is open"):
+        check_balance(bh.simulate(scenario))
