@@ -1,5 +1,6 @@
 """Arguments that several commands share, and the scenario that they name."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -16,15 +17,34 @@ Sets = Annotated[
     typer.Option("--set", metavar="PATH=VALUE", help="Change one value. May be repeated."),
 ]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of all random draws.")]
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--plugin",
+        metavar="FILE",
+        help="Run a Python file that adds controllers or equipment. May be repeated.",
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 
-def open_scenario(name: str, sets: list[str] | None, seed: int | None) -> "Scenario":
+def load_plugins(paths: list[Path] | None) -> None:
+    from ..agents.plugins import Plugin
+    from ..scenarios.files.text import read_text
+
+    for path in paths or []:
+        Plugin(str(path), read_text(path)).install()
+
+
+def open_scenario(
+    name: str, sets: list[str] | None, seed: int | None, plugins: list[Path] | None = None
+) -> "Scenario":
     """Load a scenario with its changes, and print its warnings."""
     from ..scenarios.loading import load
     from ..scenarios.paths import parse_assignment
     from .terminal import warn
 
+    load_plugins(plugins)
     changes = dict(parse_assignment(text) for text in sets or [])
     if seed is not None:
         changes["seed"] = seed

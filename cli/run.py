@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import AsJson, ScenarioName, Seed, Sets, open_scenario
+from .options import AsJson, Plugins, ScenarioName, Seed, Sets, open_scenario
 
 
 def command(
@@ -18,6 +18,7 @@ def command(
     ] = None,
     sets: Sets = None,
     seed: Seed = None,
+    plugins: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
     """Simulate a scenario, and write its log, figures and report."""
@@ -32,7 +33,7 @@ def command(
 
     folder = out or Path("runs") / Path(scenario).stem
     try:
-        run = simulate(open_scenario(scenario, sets, seed))
+        run = simulate(open_scenario(scenario, sets, seed, plugins))
     except SimulationError as error:
         if not isinstance(error.run, Run):
             raise

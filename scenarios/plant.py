@@ -1,31 +1,76 @@
 """`simulate`: a scenario is wired into a plant, and run."""
 
+from collections.abc import Mapping
 from copy import deepcopy
+from pathlib import PurePath
+from typing import TypeAlias
 
 import attrs
 
 from .. import __version__
+from ..agents.controllers.base import ControllerSpec
+from ..agents.controllers.interface import Controller
+from ..agents.controllers.own import GivenController
 from ..agents.outdoors import Outdoors
+from ..agents.plugins import Own
 from ..sim.circuit import Circuit
-from ..sim.errors import SimulationError
+from ..sim.errors import InputError, SimulationError, suggest
 from ..sim.kernel import Simulation
 from ..sim.layout import SOLE_CIRCUIT, Equipment, Layout
 from ..sim.run import Run
+from ..sim.spec import rules
 from .scenario import Scenario
 
 
-def simulate(scenario: Scenario) -> Run:
+Given: TypeAlias = Controller | type[Controller]
+
+
+def simulate(scenario: Scenario, controller: Given | Mapping[str, Given] | None = None) -> Run:
     """Simulate the scenario's period. No file is read or written.
 
-    A SimulationError carries the log up to its instant as ``run``.
+    ``controller`` takes the place of the scenario's own: a function from a View to a Decision, or
+    a class of which each run makes one instance. Where the plant has several controllers, give
+    them by name. A SimulationError carries the log up to its instant as ``run``.
     """
-    sim = wire(scenario.layout)
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"simulate takes a scenario, not {scenario!r:.60}; make one with bh.load")
+    layout = scenario.layout
+    sim = wire(layout if controller is None else _with_controllers(layout, controller))
     try:
         sim.run()
     except SimulationError as error:
         error.run = _log_of(sim, stopped=str(error))
         raise
     return _log_of(sim)
+
+
+def _with_controllers(layout: Layout, given: Given | Mapping[str, Given]) -> Layout:
+    """The layout with other controllers, which keep the keys that all kinds have."""
+    specs, resolved = layout.specs(ControllerSpec), deepcopy(layout.resolved)
+    if not any(spec.boiler_names(layout) for spec in specs.values()):
+        raise InputError("controller: the plant has no boiler to control; add [boilers.NAME]")
+    if not isinstance(given, Mapping):
+        if len(specs) > 1:
+            raise InputError(
+                f"controller: the plant has several ({', '.join(specs)}); say which one yours "
+                f"replaces, as in controller={{{next(iter(specs))!r}: ...}}"
+            )
+        given = dict.fromkeys(specs, given)
+    for name, code in given.items():
+        if name not in specs:
+            raise InputError(f"controller: the plant has no {name!r}; {suggest(str(name), specs)}")
+        if not callable(code):
+            raise InputError(
+                f"controller: {code!r:.60} is no function or class; give one that takes a view, "
+                'or choose a built-in kind with bh.load(..., {"controller.kind": ...})'
+            )
+        kept = {key: getattr(specs[name], key) for key in rules(ControllerSpec)}
+        specs[name] = GivenController(code=code, **kept)
+        tables = resolved.get("controllers", resolved)
+        shared = {key: value for key, value in tables[name].items() if key in kept}
+        tables[name] = {"kind": getattr(code, "__name__", type(code).__name__), **shared}
+    tables = {**layout.tables, "controllers": {**specs}}
+    return attrs.evolve(layout, tables=tables, resolved=resolved)
 
 
 def wire(layout: Layout) -> Simulation:
@@ -47,6 +92,10 @@ def _log_of(sim: Simulation, stopped: str | None = None) -> Run:
         end = calendar.time(sim.now // 1 + 1)
         calendar = attrs.evolve(calendar, end=end.astimezone(calendar.start.tzinfo))
         document["period"]["end"], document["stopped"] = end.isoformat(), stopped
+    specs = (spec for section in sim.layout.tables.values() for spec in section.values())
+    plugins = [spec.own.plugin for spec in specs if isinstance(spec, Own) and spec.own.plugin]
+    if plugins:
+        document["plugins"] = {PurePath(plugin.path).name: plugin.digest for plugin in plugins}
     document["version"] = __version__
     document["agents"] = {
         name: {

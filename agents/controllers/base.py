@@ -33,6 +33,10 @@ class ControllerSpec(OnCircuit):
         """A controller in its first state. Each run gets its own."""
         raise NotImplementedError
 
+    def controller_for(self, name: str, sim: Simulation) -> Controller:
+        """The same, for a kind that needs the plant. Its boilers and tank are built by now."""
+        return self.controller()
+
     def boiler_names(self, layout: Layout) -> list[str]:
         """The boilers of its circuit, by priority."""
         here = [name for name, boiler in layout.beside(self, "boilers").items() if boiler.max_kw]
@@ -73,5 +77,5 @@ class ControllerSpec(OnCircuit):
         circuit = sim.circuit_of(self)
         if boilers:
             plain = self.needs_tank and circuit.store is None
-            controller = follow_the_load if plain else self.controller()
+            controller = follow_the_load if plain else self.controller_for(name, sim)
             Dispatcher(name, circuit, boilers, controller, self.reserve_fill)

@@ -3,16 +3,22 @@
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from enum import Enum
-from typing import TYPE_CHECKING, TypeAlias
+from math import ceil
+from typing import Literal, Protocol, TypeAlias
 
 import attrs
+import numpy as np
 
+from ...sim.circuit import Circuit, Store
 from ...sim.clock import Calendar
+from ...sim.errors import InputError, suggest
+from ...sim.kernel import Simulation
+from ...sim.series import HOUR
 from ..boiler import BoilerAgent
 from ..fuel import Market, market_name
+from .forecast import Forecast, Outlook
 
-if TYPE_CHECKING:
-    from .dispatch import Dispatcher
+MOST_FORECAST_STEPS = 100_000
 
 
 class Follow(Enum):
@@ -98,19 +104,32 @@ class BoilerView:
         return self._agent.spec.reserve
 
 
+class Post(Protocol):
+    """The agent from which a view looks at the plant."""
+
+    sim: Simulation
+    circuit: Circuit
+    boilers: list[BoilerAgent]
+    store: Store
+    load_kw: float
+    mode: str | None
+    reserve_fill: float
+
+
 class View:
     """The controller's circuit at this instant, read-only."""
 
-    __slots__ = ("_boilers", "_dispatcher")
+    __slots__ = ("_boilers", "_outlooks", "_post")
 
-    def __init__(self, dispatcher: "Dispatcher") -> None:
-        self._dispatcher = dispatcher
-        self._boilers = tuple(BoilerView(boiler) for boiler in dispatcher.boilers)
+    def __init__(self, post: Post) -> None:
+        self._post = post
+        self._outlooks: dict[str, Outlook] = {}
+        self._boilers = tuple(BoilerView(boiler) for boiler in post.boilers)
 
     @property
     def now_s(self) -> float:
         """Seconds from the start of the period."""
-        return self._dispatcher.sim.now
+        return self._post.sim.now
 
     @property
     def time(self) -> datetime:
@@ -119,17 +138,17 @@ class View:
 
     @property
     def calendar(self) -> Calendar:
-        return self._dispatcher.sim.calendar
+        return self._post.sim.calendar
 
     @property
     def mode(self) -> str | None:
         """The mode of the last decision."""
-        return self._dispatcher.mode
+        return self._post.mode
 
     @property
     def load_kw(self) -> float:
         """The demand, less what links and collectors bring."""
-        return self._dispatcher.load_kw
+        return self._post.load_kw
 
     @property
     def boilers(self) -> tuple[BoilerView, ...]:
@@ -143,37 +162,64 @@ class View:
     @property
     def capacity_kwh(self) -> float:
         """The heat that the full tank holds; 0 with no tank."""
-        return self._dispatcher.store.capacity_kwh
+        return self._post.store.capacity_kwh
 
     @property
     def fill(self) -> float:
-        return self._dispatcher.store.fill
+        return self._post.store.fill
 
     @property
     def full(self) -> bool:
         """True from reaching 1 until heat is drawn, or losses alone bring the fill to 0.95."""
-        return self._dispatcher.store.full
+        return self._post.store.full
 
     @property
     def empty(self) -> bool:
         """Whether the fill is down to the controller's ``reserve_fill``."""
-        return self._dispatcher.store.fill <= self._dispatcher.reserve_fill
+        return self._post.store.fill <= self._post.reserve_fill
 
     @property
     def charge_limit_kw(self) -> float:
         """The most that the tank can take now."""
-        return self._dispatcher.store.charge_limit_kw
+        return self._post.store.charge_limit_kw
+
+    def tank_c(self, height: float) -> float | None:
+        """The water at a height from 0, the bottom, to 1, the top. None with no tank."""
+        if not 0 <= height <= 1:
+            raise InputError(f"the height {height!r} must be from 0, the bottom, to 1, the top")
+        temperature_c = getattr(self._post.store, "temperature_c", None)
+        return temperature_c and temperature_c(height)
 
     @property
     def outdoor_c(self) -> float | None:
-        weather = self._dispatcher.sim.layout.weather
+        weather = self._post.sim.layout.weather
         return None if weather is None else float(weather.temperature_c.at(self.now_s))
 
     def price_per_kwh(self, fuel: str) -> float:
-        market = self._dispatcher.sim.agents.get(market_name(fuel))
+        market = self._post.sim.agents.get(market_name(fuel))
         if not isinstance(market, Market):
-            raise KeyError(f"the plant has no fuel {fuel!r}")
+            fuels = self._post.sim.layout.tables.get("fuels", {})
+            raise InputError(f"the plant has no fuel {fuel!r}; {suggest(str(fuel), fuels)}")
         return float(market.prices.at(self.now_s))
+
+    def forecast(
+        self,
+        hours: float = 24.0,
+        step_h: float = 1.0,
+        method: Literal["perfect", "persistence"] = "perfect",
+    ) -> Forecast:
+        """Load, prices and weather from now on. Persistence repeats the last 24 hours."""
+        if not (step_h >= 1 / 3600 and 0 < hours <= step_h * MOST_FORECAST_STEPS):
+            raise InputError(
+                f"a forecast of {hours!r} h in steps of {step_h!r} h cannot be made; ask for 1 to "
+                f"{MOST_FORECAST_STEPS:,} steps of at least a second"
+            )
+        if method not in ("perfect", "persistence"):
+            raise InputError(f"the method {method!r} is not known; choose perfect or persistence")
+        if method not in self._outlooks:
+            self._outlooks[method] = Outlook(self._post.circuit, method)
+        steps = max(ceil(round(hours / step_h, 9)), 1)
+        return self._outlooks[method].forecast(self.now_s + HOUR * step_h * np.arange(steps + 1))
 
 
 Controller: TypeAlias = Callable[[View], Decision]

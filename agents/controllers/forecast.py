@@ -1,0 +1,128 @@
+"""What a circuit may expect: its load, the sun and the prices, foreseen well or badly."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from ...sim.circuit import Circuit
+from ...sim.series import DAY, HOUR, Floats, Steps, add
+from ...sim.streams import stream
+from ..fuel import Market
+
+METHODS = ("perfect", "persistence", "noisy")
+
+ERROR_MEMORY_H = 12.0
+"""The time over which the error of a noisy forecast builds up and fades. Assumed."""
+
+
+@attrs.frozen(eq=False)
+class Forecast:
+    """Means over equal steps from now. Beyond the period's end the last values hold."""
+
+    load_kw: Floats
+    """The demand, less what links and collectors are expected to bring."""
+    prices_per_kwh: Mapping[str, Floats]
+    """By fuel."""
+    outdoor_c: Floats | None
+    ghi_w_m2: Floats | None
+    """The sun on level ground."""
+
+
+class Course:
+    """A series whose means over any times are quick to find."""
+
+    def __init__(self, series: Steps) -> None:
+        self.series = series
+        self._sums = np.append(0.0, np.cumsum(series.values * np.diff(series.edges_s)))
+
+    def means(self, starts_s: Floats, ends_s: Floats) -> Floats:
+        if len(self.series.values) == 1:
+            return np.full(len(starts_s), self.series.values[0])
+        return (self._sum(ends_s) - self._sum(starts_s)) / (ends_s - starts_s)
+
+    def as_yesterday(self, starts_s: Floats, ends_s: Floats, now_s: float) -> Floats:
+        """The means at the same hours of the last 24, or with no past, the present value."""
+        back_s = np.ceil((ends_s - now_s) / DAY) * DAY
+        past = self.means(starts_s - back_s, ends_s - back_s)
+        return np.where(starts_s >= back_s, past, self.series.at(now_s))
+
+    def _sum(self, times_s: Floats) -> Floats:
+        edges, values = self.series.edges_s, self.series.values
+        step = np.searchsorted(edges[1:-1], times_s, side="right")
+        return self._sums[step] + values[step] * (times_s - edges[step])
+
+
+def expected_demand(circuit: Circuit) -> Steps:
+    """All that its consumers will ask for, as far as that is known beforehand."""
+    return _sum_of_forecasts(circuit.consumers, circuit)
+
+
+def _sum_of_forecasts(parts: list, circuit: Circuit) -> Steps:
+    known = (getattr(part, "forecast", None) for part in parts)
+    return add([one for one in known if one is not None], circuit.sim.calendar.duration_s)
+
+
+class Outlook:
+    """Forecasts for one circuit, as means between edges that begin now.
+
+    A noisy forecast multiplies demand and sun by 1 + x, where x is an Ornstein-Uhlenbeck process
+    that starts at 0 now and approaches the standard deviation ``error``. It knows the prices.
+    """
+
+    def __init__(self, circuit: Circuit, method: str = "perfect", error: float = 0.0) -> None:
+        self.circuit, self.method, self.error = circuit, method, error
+        self._sim = circuit.sim
+        self._random = stream(self._sim.layout.seed, f"{circuit.name}/forecast")
+        self._courses: dict[int, Course] = {}
+
+    @cached_property
+    def demand(self) -> Steps:
+        return expected_demand(self.circuit)
+
+    @cached_property
+    def brought(self) -> Steps:
+        # A network stands among the feeds too, but its forecast is one of demand.
+        feeds = [feed for feed in self.circuit.feeds if feed not in self.circuit.consumers]
+        return _sum_of_forecasts(feeds, self.circuit)
+
+    @cached_property
+    def markets(self) -> dict[str, Market]:
+        agents = self._sim.agents.values()
+        return {agent.facts["fuel"]: agent for agent in agents if isinstance(agent, Market)}
+
+    def load_kw(self, edges_s: Floats) -> Floats:
+        return self._blurred(self.demand, edges_s) - self._blurred(self.brought, edges_s)
+
+    def price_per_kwh(self, fuel: str, edges_s: Floats) -> Floats:
+        return self._means(self.markets[fuel].prices, edges_s)
+
+    def forecast(self, edges_s: Floats) -> Forecast:
+        weather = self._sim.layout.weather
+        sun = weather and weather.ghi_w_m2
+        return Forecast(
+            self.load_kw(edges_s),
+            {fuel: self.price_per_kwh(fuel, edges_s) for fuel in self.markets},
+            weather and self._means(weather.temperature_c, edges_s),
+            sun and self._blurred(sun, edges_s),
+        )
+
+    def _means(self, series: Steps, edges_s: Floats) -> Floats:
+        if id(series) not in self._courses:
+            self._courses[id(series)] = Course(series)
+        course = self._courses[id(series)]
+        if self.method == "persistence":
+            return course.as_yesterday(edges_s[:-1], edges_s[1:], self._sim.now)
+        return course.means(edges_s[:-1], edges_s[1:])
+
+    def _blurred(self, series: Steps, edges_s: Floats) -> Floats:
+        means = self._means(series, edges_s)
+        if self.method != "noisy" or not means.any():
+            return means
+        kept = np.exp(-np.diff(edges_s) / HOUR / ERROR_MEMORY_H)
+        shocks = self.error * np.sqrt(1 - kept**2) * self._random.standard_normal(len(kept))
+        errors = [0.0]
+        for share, shock in zip(kept.tolist(), shocks.tolist(), strict=True):
+            errors.append(errors[-1] * share + shock)
+        return means * np.maximum(1 + np.array(errors[1:]), 0.0)
