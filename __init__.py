@@ -28,6 +28,7 @@ _HOMES = {
     "agents.steady_building": ["SteadyBuilding"],
     "agents.tank": ["Tank"],
     "analysis.appraisal": ["appraise"],
+    "analysis.explanation": ["explain"],
     "analysis.summary": ["Summary", "summarize"],
     "scenarios.bundled": ["examples"],
     "scenarios.loading": ["load"],

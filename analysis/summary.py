@@ -6,9 +6,14 @@ from typing import Any
 
 from ..sim.run import FORMAT, Run
 from ..sim.series import HOUR
-from . import costs, emissions, energy
+from . import buildings, costs, emissions, energy, findings
 
-CHAPTERS: list[Callable[[Run], dict[str, Any]]] = [costs.figures, emissions.figures]
+CHAPTERS: list[Callable[[Run], dict[str, Any]]] = [
+    costs.figures,
+    emissions.figures,
+    buildings.figures,
+    findings.figures,
+]
 """Each gives further figures, which are merged into the summary."""
 
 

@@ -5,7 +5,6 @@ module imports the library inside the function, which keeps ``--help`` quick.
 """
 
 import io
-import os
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -50,12 +49,17 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
-        application()(arguments, prog_name="boilerhouse")
+        try:
+            application()(arguments, prog_name="boilerhouse")
+        except SystemExit as ended:
+            # Typer takes a reader that stops early, as head does, for a failure.
+            if isinstance(ended.__context__, BrokenPipeError):
+                raise ended.__context__ from None
+            raise
     except BoilerhouseError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(0)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""

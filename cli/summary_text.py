@@ -1,18 +1,20 @@
 """A summary that a person can read."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any
 
 from .terminal import print_table, say
 
 Figures = dict[str, Any]
 
+MOST_BUILDINGS = 10
+
 
 def number(value: float | None) -> str:
     """Whole numbers from 100 up, and three digits below."""
     if value is None:
         return "-"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3) + 0.0:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 4) + 0.0:.3g}"
 
 
 def percent(value: float | None) -> str:
@@ -20,90 +22,112 @@ def percent(value: float | None) -> str:
 
 
 def _time(iso: str) -> str:
-    return iso[:16].replace("T", " ").removesuffix(" 00:00")
+    return iso[:16].replace("T", " ")
 
 
 def print_summary(figures: Figures) -> None:
     period = figures["period"]
-    say(
-        f"{figures['name']}: {_time(period['start'])} to {_time(period['end'])} ({period['timezone']})"
-    )
+    start, end = (_time(period[edge]).removesuffix(" 00:00") for edge in ("start", "end"))
+    say(f"{figures['name']}: {start} to {end} ({period['timezone']})\n")
     unit, kwh = ("MWh", 1000) if figures["demand_kwh"] >= 1e6 else ("kWh", 1)
+    print_table([*_heat_rows(figures, unit, kwh), *_money_rows(figures), *_emission_rows(figures)])
+    for header, rows in (_sources(figures, unit, kwh), _buildings(figures, unit, kwh)):
+        if rows:
+            say()
+            print_table(rows, header)
+    for lines in (_operation(figures, unit, kwh), _findings(figures), figures["filled"]):
+        if paragraph := "\n".join(lines):
+            say(f"\n{paragraph}")
 
-    def energy(value: float) -> str:
-        return number(value / kwh)
 
-    say()
-    print_table(_key_figures(figures, energy, unit))
-    if figures["sources"]:
-        say()
-        header = [
-            "Source",
-            f"Heat {unit}",
-            "Coverage",
-            f"Fuel {unit}",
-            "Efficiency",
-            "Starts",
-            "Hours",
+def _heat_rows(figures: Figures, unit: str, kwh: float) -> Iterator[list[str]]:
+    yield ["Peak demand", number(figures["peak_demand_kw"]), "kW"]
+    always = {"Demand": "demand", "Delivered": "delivered", "Unmet": "unmet", "Losses": "loss"}
+    if_any = {"Network loss": "network_loss", "Dumped": "dumped", "Electricity": "electricity"}
+    for label, key in (always | if_any | {"Primary energy": "primary_energy"}).items():
+        if label in always or figures.get(f"{key}_kwh"):
+            yield [label, number(figures[f"{key}_kwh"] / kwh), unit]
+    for label, value in (
+        ("Renewable coverage", figures["renewable_coverage"]),
+        ("Solar fraction", figures.get("solar_fraction")),
+        ("Exergy efficiency", figures.get("exergy", {}).get("efficiency")),
+    ):
+        if value is not None:
+            yield [label, f"{100 * value:.1f}", "%"]
+    if figures.get("discomfort_kh") is not None:
+        yield ["Discomfort", number(figures["discomfort_kh"]), "K h"]
+
+
+def _money_rows(figures: Figures) -> Iterator[list[str]]:
+    economics, cost = figures["economics"], figures["cost"]
+    currency = economics["currency"] or ""
+    items = [item for item in cost if item == "fuel" or (cost[item] and item != "total")]
+    for item in items + ["total"] * (len(items) > 1):
+        label = "Incentives" if item == "incentives" else f"{item.capitalize()} cost"
+        yield [label, number(cost[item]), currency]
+    if cost["capital"]:
+        yield ["Cost of heat", number(economics["levelised_cost_per_kwh"]), f"{currency}/kWh"]
+
+
+def _emission_rows(figures: Figures) -> Iterator[list[str]]:
+    kg = figures["emissions_kg"]
+    yield ["CO2", number(kg["co2"]), "kg"]
+    if number(kg["lifecycle_co2"]) != number(kg["co2"]):
+        yield ["Life-cycle CO2", number(kg["lifecycle_co2"]), "kg"]
+    for key, label in (("co", "CO"), ("nox", "NOx"), ("dust", "Dust")):
+        if kg[key]:
+            yield [label, number(kg[key]), "kg"]
+
+
+def _sources(figures: Figures, unit: str, kwh: float) -> tuple[list[str], list[list[str]]]:
+    header = ["Source", f"Heat {unit}", "Coverage", f"Fuel {unit}", "Efficiency", "Starts", "Hours"]
+    return header, [
+        [
+            name,
+            number(source["heat_kwh"] / kwh),
+            percent(source["coverage"]),
+            number(source["fuel_kwh"] / kwh),
+            percent(source["seasonal_efficiency"]),
+            f"{source['starts']:,}",
+            number(source["run_hours"]),
         ]
-        rows = (
-            [
-                name,
-                energy(source["heat_kwh"]),
-                percent(source["coverage"]),
-                energy(source["fuel_kwh"]),
-                percent(source["seasonal_efficiency"]),
-                f"{source['starts']:,}",
-                number(source["run_hours"]),
-            ]
-            for name, source in figures["sources"].items()
-        )
-        print_table(rows, header)
-    for paragraph in (_operation(figures), _shortfall(figures), figures["filled"]):
-        if paragraph:
-            say("\n" + "\n".join(paragraph))
+        for name, source in figures["sources"].items()
+    ]
 
 
-def _key_figures(figures: Figures, energy: Callable[[float], str], unit: str) -> list[list[str]]:
+def _buildings(figures: Figures, unit: str, kwh: float) -> tuple[list[str], list[list[str]]]:
+    largest = sorted(figures.get("buildings", {}).items(), key=lambda one: -one[1]["demand_kwh"])
     rows = [
-        ["Demand", energy(figures["demand_kwh"]), unit],
-        ["Peak demand", number(figures["peak_demand_kw"]), "kW"],
-        ["Delivered", energy(figures["delivered_kwh"]), unit],
-        ["Unmet", energy(figures["unmet_kwh"]), unit],
-        ["Dumped", energy(figures["dumped_kwh"]), unit],
-        ["Losses", energy(figures["loss_kwh"]), unit],
-        ["Renewable coverage", f"{100 * figures['renewable_coverage']:.1f}", "%"],
-        ["Fuel cost", number(figures["cost"]["fuel"]), figures.get("currency", "")],
-        ["CO2", number(figures["emissions_kg"]["co2"]), "kg"],
+        [
+            name,
+            number(one["delivered_kwh"] / kwh),
+            *map(number, (one["peak_kw"], one["discomfort_kh"])),
+        ]
+        for name, one in largest[:MOST_BUILDINGS]
     ]
-    return rows
+    if len(largest) > MOST_BUILDINGS:
+        rows.append([f"and {len(largest) - MOST_BUILDINGS:,} more", "", "", ""])
+    return ["Building", f"Heat {unit}", "Peak kW", "Discomfort K h"], rows * (len(rows) > 1)
 
 
-def _operation(figures: Figures) -> list[str]:
-    lines = [
-        f"{name}: {number(tank['capacity_kwh'])} kWh, {number(tank['cycles'])} cycles, "
-        f"mean fill {tank['mean_fill']:.0%}"
-        for name, tank in figures["tanks"].items()
-    ]
+def _operation(figures: Figures, unit: str, kwh: float) -> Iterator[str]:
+    for name, tank in figures["tanks"].items():
+        size, cycles = number(tank["capacity_kwh"]), number(tank["cycles"])
+        yield f"{name}: {size} kWh, {cycles} cycles, mean fill {tank['mean_fill']:.0%}"
     for name, controller in figures["controllers"].items():
         hours = sorted(controller["mode_hours"].items(), key=lambda item: -item[1])
-        lines.append(f"{name}: " + ", ".join(f"{mode} {number(h)} h" for mode, h in hours))
-    return lines
+        yield f"{name}: " + ", ".join(f"{mode} {number(h)} h" for mode, h in hours)
+    causes = {cause: heat for cause, heat in figures["backup_kwh_by_cause"].items() if heat}
+    if causes:
+        parts = (
+            f"{cause.replace('_', ' ')} {number(heat / kwh)}" for cause, heat in causes.items()
+        )
+        yield f"Backup heat by cause, {unit}: {', '.join(parts)}"
 
 
-def _shortfall(figures: Figures) -> list[str]:
-    unmet = figures["unmet"]
-    if not unmet["count"]:
-        return []
-    spells = "1 spell" if unmet["count"] == 1 else f"{unmet['count']:,} spells"
-    largest = sorted(unmet["largest"], key=lambda spell: -spell["unmet_kwh"])[:3]
-    return [
-        f"Unmet: {number(figures['unmet_kwh'])} kWh "
-        f"({figures['unmet_kwh'] / figures['demand_kwh']:.2%} of the demand) "
-        f"over {number(unmet['hours'])} h in {spells}. The largest:",
-        *(
-            f"  {_time(spell['start'])} to {_time(spell['end'])}: "
-            f"{number(spell['unmet_kwh'])} kWh, up to {number(spell['peak_kw'])} kW"
-            for spell in largest
-        ),
-    ]
+def _findings(figures: Figures) -> Iterator[str]:
+    for finding in figures["findings"]:
+        yield f"* {finding['text']}"
+        when = [f"{_time(one['start'])} to {_time(one['end'])}" for one in finding["times"][:2]]
+        yield f"  When: {'; '.join(when)}{'; ...' if finding['count'] > 2 else ''}"
+        yield f"  Try:  {finding['remedy']}"

@@ -60,9 +60,13 @@ def entries_of(document: dict[str, Any], faults: Faults) -> list[Entry]:
     return enabled
 
 
+def disabled_paths(document: dict[str, Any]) -> list[str]:
+    return [entry.path for entry in _tables(document, Faults()) if not entry.enabled]
+
+
 def _tables(document: dict[str, Any], faults: Faults) -> Iterator[Entry]:
     for section in sections().values():
-        content = document.get(section.name)
+        content: Any = document.get(section.name)
         if section.name == "controllers" and "controller" in document:
             if content:
                 faults.problems.append("controller: the scenario also has [controllers]; keep one")
@@ -71,14 +75,7 @@ def _tables(document: dict[str, Any], faults: Faults) -> Iterator[Entry]:
             continue
         if not section.named:
             yield Entry(section, section.name, section.name, content)
-        elif not isinstance(content, Mapping) or any(
-            not isinstance(table, Mapping) for table in content.values()
-        ):
-            loose = (
-                [k for k in content if not isinstance(content[k], Mapping)]
-                if (isinstance(content, Mapping))
-                else [""]
-            )
+        elif loose := _loose_keys(content):
             faults.problems.append(
                 f"{joined(section.name, loose[0])}: each of these needs a named table; "
                 f"write [{section.name}.NAME] above its keys"
@@ -87,6 +84,12 @@ def _tables(document: dict[str, Any], faults: Faults) -> Iterator[Entry]:
             # Only the boilers' order means anything, so no other may reach the results.
             for name in content if section.name == "boilers" else sorted(content):
                 yield Entry(section, name, f"{section.name}.{name}", content[name])
+
+
+def _loose_keys(content: Any) -> list[str]:
+    if not isinstance(content, Mapping):
+        return [""]
+    return [key for key, table in content.items() if not isinstance(table, Mapping)]
 
 
 def _make_spec(entry: Entry, names: dict[str, dict[str, bool]], faults: Faults) -> None:

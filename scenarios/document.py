@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..sim.errors import InputError
-from ..sim.run import FORMAT
+from ..sim.run import require_known_format
 from ..sim.spec import Spec
 from ..sim.tables import as_table, shown
 from .bundled import find_scenario
@@ -40,12 +40,7 @@ def over_its_base(
     table: Mapping[str, Any], folder: Path, label: str, through: tuple[Path, ...] = ()
 ) -> dict[str, Any]:
     document = _anchored(_as_tables(table), lambda file: folder / file)
-    version = document.get("format")
-    if isinstance(version, int) and version > FORMAT:
-        raise InputError(
-            f"{label} has format {version}, and this Boilerhouse reads up to format {FORMAT}. "
-            "Install a newer Boilerhouse."
-        )
+    require_known_format(document.get("format"), label)
     base = document.pop("extends", None)
     if base is None:
         return document
@@ -70,6 +65,7 @@ def with_changes(
         change = _anchored(_as_tables(nested(path, value)), locate)
         if "extends" in change:
             raise InputError("extends cannot be changed with --set; write it in a scenario file")
+        require_known_format(change.get("format"), "the scenario")
         document = _overridden(document, change)
     return document
 

@@ -12,7 +12,7 @@ from ..sim.run import FORMAT
 from ..sim.spec import Spec
 from ..sim.tables import Faults
 from .building_table import with_building_tables
-from .checking import check_plant, entries_of, resolved, top_of, with_defaults
+from .checking import check_plant, disabled_paths, entries_of, resolved, top_of, with_defaults
 from .document import file_tables, with_changes
 from .inputs import Files, read_inputs
 
@@ -56,6 +56,8 @@ def checked(document: dict[str, Any], label: str, folder: Path, files: Files) ->
     calendar, name = inputs.calendar, top.name or Path(label).stem
     stored = {"format": FORMAT, "name": name, "seed": top.seed, "tolerance_k": top.tolerance_k}
     stored |= resolved(entries)
+    if disabled := disabled_paths(document):
+        stored["disabled"] = disabled
     for table, key in file_tables(stored):
         table[key] = Path(table[key]).name
     stored["period"] = {

@@ -35,7 +35,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     by_lower = {name.lower(): name for name in known}
     if not by_lower:
         return "there is none to choose from"
-    near = get_close_matches(word.lower(), by_lower, n=1, cutoff=0.7)
+    near = get_close_matches(word.lower(), by_lower, n=1, cutoff=0.66)
     near = near or [name for name in by_lower if name.startswith(word.lower() + "_")][:1]
     if near:
         return f"did you mean {by_lower[near[0]]}?"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .clock import Calendar
+from .errors import InputError
 from .log import Event, Role
 from .series import Levels, Steps, add
 
@@ -16,6 +17,14 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 """The version of the scenario and run formats."""
+
+
+def require_known_format(version: object, source: str) -> None:
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{source} has format {version}, and this Boilerhouse reads up to format {FORMAT}. "
+            "Install a newer Boilerhouse."
+        )
 
 
 class Run:

@@ -1,10 +1,10 @@
 """The run folder: writing the log, and opening it again."""
 
+import hashlib
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from hashlib import file_digest
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 from .clock import Calendar
 from .errors import InputError
 from .log import Event
-from .run import FORMAT, Run
+from .run import FORMAT, Run, require_known_format
 from .whole_files import whole_folder
 
 SCENARIO, EVENTS, FLOWS = "scenario.json", "events.jsonl", "flows.parquet"
@@ -23,7 +23,7 @@ _AGAIN = "Copy the folder again, or run its scenario again."
 
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
-        return file_digest(file, "sha256").hexdigest()
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def write_json(path: Path, document: Any) -> None:
@@ -97,8 +97,6 @@ def open_run(folder: str | PathLike[str]) -> Run:
 
 def _hashes(path: Path) -> Iterator[str]:
     """A file's hash; then, as git on Windows may have turned its line ends, that of the text."""
-    import hashlib
-
     yield sha256(path)
     yield hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
@@ -113,11 +111,7 @@ def _read_scenario(folder: Path) -> dict[str, Any]:
     except ValueError:
         raise InputError(f"{path} is cut short or is not JSON. {_AGAIN}") from None
     version = scenario.get("format") if isinstance(scenario, dict) else None
-    if isinstance(version, int) and version > FORMAT:
-        raise InputError(
-            f"{folder} has format {version}, and this Boilerhouse reads up to format {FORMAT}. "
-            "Install a newer Boilerhouse."
-        )
+    require_known_format(version, str(folder))
     if version != FORMAT or not isinstance(scenario.get("log_sha256"), dict):
         raise InputError(f"{path} was not written by `boilerhouse run`. {_AGAIN}")
     return scenario

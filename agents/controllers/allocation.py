@@ -53,9 +53,9 @@ def allocate(
     plan.short_kw = plan.lack_kw - usable_kw
     room_kw = store.charge_limit_kw
     if plan.short_kw > ROUNDING * load_kw:
-        backups = [b for b in boilers if b not in setpoints and _may_back_up(b, boilers)]
+        backups = [boiler for boiler in boilers if boiler not in setpoints]
         bridge_kw = store.discharge_limit_kw - usable_kw
-        last = _call_backups(plan, backups, usable_kw, bridge_kw, ROUNDING * load_kw)
+        last = _call_backups(plan, backups, boilers, usable_kw, bridge_kw, ROUNDING * load_kw)
         if last and plan.lack_kw < 0:
             # A backup makes room by turning the others down, not by charging the tank.
             _turn_down(plan, -plan.lack_kw)
@@ -99,16 +99,19 @@ def _held(boiler: BoilerAgent, kw: float) -> float:
     return min(max(kw, boiler.min_kw), boiler.max_kw)
 
 
-def _may_back_up(boiler: BoilerAgent, boilers: Sequence[BoilerAgent]) -> bool:
+def _may_back_up(boiler: BoilerAgent, boilers: Sequence[BoilerAgent], plan: Allocation) -> bool:
+    """A reserve fires while another boiler is down, and stays on until that one gives heat."""
     if not boiler.able or not boiler.spec.reserve:
         return boiler.able
-    relieved_soon = boiler.lit and any(other.phase == IGNITING for other in boilers)
-    return relieved_soon or any(other.down for other in boilers)
+    if boiler.lit and (plan.coming_kw or not all(other.able for other in boilers)):
+        return True
+    return any(other.down for other in boilers)
 
 
 def _call_backups(
     plan: Allocation,
     backups: list[BoilerAgent],
+    boilers: Sequence[BoilerAgent],
     usable_kw: float,
     bridge_kw: float,
     rounding_kw: float,
@@ -121,12 +124,13 @@ def _call_backups(
             # Starting it is no use against a gap that closes first, or that the reserve bridges.
             in_time = plan.coming_s <= boiler.wait_s()
             short_kw -= min(plan.coming_kw, inf if in_time else bridge_kw)
-        if short_kw <= rounding_kw:
+        if short_kw <= rounding_kw or not _may_back_up(boiler, boilers, plan):
             continue
         kw = short_kw + boiler.floor_kw
         if kw < boiler.min_kw and boiler.phase != IGNITING:
-            later = [other for other in backups[place + 1 :] if other.min_kw <= kw <= other.max_kw]
-            if any(not (boiler.lit and other.wait_s()) for other in later):
+            later = [other for other in backups[place + 1 :] if _may_back_up(other, boilers, plan)]
+            fitting = [other for other in later if other.min_kw <= kw <= other.max_kw]
+            if any(not (boiler.lit and other.wait_s()) for other in fitting):
                 continue
         if not boiler.wait_s():
             last = boiler

@@ -70,6 +70,7 @@ class Dispatcher(Agent):
         self._setpoints: dict[BoilerAgent, Setpoint] = {}
         self._low_kw = self._high_kw = 0.0
         self._floor_fill = reserve_fill
+        self._above_reserve = False
         self._backup_cause = NONE
         self._alone: BoilerAgent | None = None
         self._alone_kw: float | None = None
@@ -126,6 +127,8 @@ class Dispatcher(Agent):
 
     def _ask(self, load_kw: float) -> None:
         self.load_kw = load_kw
+        if self.reserve_fill:
+            self._note_reserve()
         last, decision = self._decision, self._controller(self._view)
         self._decision = decision
         if decision.mode != self.mode:
@@ -147,6 +150,14 @@ class Dispatcher(Agent):
         if decision.fills or last.fills or last.mode == "":
             self._watch()
         self._read_setpoints(decision)
+
+    def _note_reserve(self) -> None:
+        """The tank logs that it is empty only at 0, so a reserve needs its own link in a chain."""
+        was_above, self._above_reserve = self._above_reserve, self.store.fill > self.reserve_fill
+        if was_above and not self._above_reserve:
+            why, cause = self.shortage()
+            reason = f"{self.store.name} is down to its reserve of {self.reserve_fill:.0%}; {why}"
+            self.circuit.cause = self.log("reserve", reason, cause, fill=self.store.fill)
 
     def _watch(self) -> None:
         self.store.watch((*self._decision.fills, self._floor_fill))
@@ -182,6 +193,8 @@ class Dispatcher(Agent):
             self._set_floor(min(max(store.fill, self.reserve_fill) + BACKUP_CHARGE, 1.0))
         elif plan.short_kw <= 0 and self._floor_fill > self.reserve_fill:
             self._set_floor(self.reserve_fill)
+        if plan.lack_kw > 0:
+            self.circuit.cause = trigger  # a stop that was asked for here is no cause of a lack
         self._note_backup()
         self._find_calm()
         return plan
@@ -200,14 +213,16 @@ class Dispatcher(Agent):
             for boiler in self.boilers:
                 if boiler.lit != on == (boiler in plan.wanted) and boiler not in refused:
                     refused.append(boiler)
-                    reason, cause = self._why_switch(boiler, on, plan, trigger)
+                    reason, cause = self._why_switch(boiler, on, trigger)
                     numbers = {"load_kw": self.load_kw, "fill": self.store.fill}
+                    if on:
+                        numbers["asked_kw"] = plan.wanted[boiler]
                     if boiler.switch(on, reason, cause, **numbers):
                         return True
         return False
 
     def _why_switch(
-        self, boiler: BoilerAgent, on: bool, plan: Allocation, trigger: int | None
+        self, boiler: BoilerAgent, on: bool, trigger: int | None
     ) -> tuple[str, int | None]:
         events, store = self.sim.events, self.store
         if boiler in self._setpoints:
@@ -225,7 +240,7 @@ class Dispatcher(Agent):
             why += f"; {store.name} " + ("is empty" if drawn else "is at its discharge limit")
         if trigger is not None and events[trigger].agent != self.boilers[0].name:
             cause = trigger
-        return f"{plan.short_kw:,.0f} kW are lacking: {why}", cause
+        return why, cause
 
     def _note_backup(self) -> None:
         """Log why boilers other than the lead give heat. A dying fire keeps the last reason."""

@@ -52,6 +52,12 @@ class Thresholds(ControllerSpec):
     summer: tuple[str, str] | None = setting(
         'The first day of summer and the first after it, such as ["05-15", "10-15"].', default=None
     )
+    rest_fill: float = setting(
+        "The fill at which a rest begins. Below 1 it leaves room for the dying fire.",
+        default=1.0,
+        at_least=0.8,
+        at_most=1,
+    )
 
     def problems(self) -> Iterator[tuple[str, str]]:
         yield from super().problems()
@@ -132,13 +138,14 @@ class _Strategy:
         return Decision("discharge", self._at_max, f"tank has heat; {reason}", (), band)
 
     def _below_minimum(self, view: View, reason: str) -> Decision:
-        if view.full and not view.empty:
+        rest_fill = self._settings.rest_fill
+        if (view.full or view.fill >= rest_fill) and not view.empty:
             return self._rest(f"tank full; {reason}", (0.0, self._min))
         lowest = max(self._min - view.charge_limit_kw, 0.0)
         if view.load_kw < lowest:
             return self._rest(f"tank cannot take the surplus; {reason}", (0.0, lowest))
-        band = (lowest, self._min)
-        return Decision("low_charge", self._at_min, f"tank has room; {reason}", (), band)
+        band, fills = (lowest, self._min), (rest_fill,) if rest_fill < 1 else ()
+        return Decision("low_charge", self._at_min, f"tank has room; {reason}", fills, band)
 
     def _rest(self, reason: str, band: tuple[float, float]) -> Decision:
         return Decision("rest", {self._lead: 0.0}, reason, (), band)

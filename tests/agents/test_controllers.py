@@ -167,3 +167,20 @@ def test_a_set_point_for_no_boiler_is_an_error_with_a_suggestion():
     scenario = with_controller(plant([50]), lambda view: bh.Decision("on", {"wod": 5}))
     with pytest.raises(bh.SimulationError, match=r'"wod" is no boiler.*did you mean wood'):
         bh.simulate(scenario)
+
+
+def test_the_reserve_stays_on_until_the_repaired_boiler_gives_heat():
+    outage = [datetime(2025, 1, 1), datetime(2025, 1, 1, 1)]
+    wood = {"warm_start_h": 0.5, "planned_outages": [outage]}
+    run = bh.simulate(plant([80] * 3, wood=wood, gas={"reserve": True}))
+    assert story(run, "gas") == [(0, "gas", "start"), (1.5, "gas", "stop")]
+
+
+def test_rest_fill_leaves_room_for_the_dying_fire():
+    def dumped_kwh(rest_fill):
+        controller = THRESHOLDS | {"rest_fill": rest_fill}
+        wood = WOOD | {"burn_out_h": 1}
+        scenario = plant([5] * 8, wood=wood, tank=tank_of(100), controller=controller)
+        return bh.summarize(bh.simulate(scenario)).dumped_kwh
+
+    assert (dumped_kwh(1), dumped_kwh(0.9)) == (approx(12.5 - 5), 0)

@@ -1,0 +1,87 @@
+"""`explain`: the plant's state at an instant, and the chains of events that led to it."""
+
+from bisect import bisect_left, bisect_right
+from typing import Any
+
+from ..sim.errors import InputError
+from ..sim.run import Run
+from .event_search import STAMP_S
+from .moments import Moment, seconds_of
+
+
+def explain(run: Run, at: Moment) -> dict[str, Any]:
+    """Each agent's state, flows and last event at a time, and why.
+
+    A text that names a minute or a second means the last event within it, if there is one. Each
+    chain under ``why`` follows the causes that the log records, and starts with the earliest.
+    """
+    now_s = _instant(run, at)
+    latest: dict[str, int] = {}
+    modes: dict[str, int] = {}
+    for number in range(bisect_right(run.log, now_s, key=lambda event: event.time_s)):
+        event = run.log[number]
+        latest[event.agent] = number
+        if event.event == "mode":
+            modes[event.agent] = number
+    agents = {
+        name: {
+            "kind": facts["kind"],
+            "values": _values(run, name, now_s),
+            "last_event": run.record(latest[name]) if name in latest else None,
+        }
+        for name, facts in run.agents.items()
+    }
+    controllers = {
+        name: {"mode": record["mode"], "since": record["time"], "reason": record["reason"]}
+        for name, record in ((name, run.record(number)) for name, number in modes.items())
+    }
+    chains = [_chain(run, latest[name]) for name in latest if _stands_out(agents[name])]
+    told_already = {number for chain in chains for number in chain[:-1]}
+    chains = sorted((c for c in chains if c[-1] not in told_already), key=lambda c: -c[-1])
+    return {
+        "time": run.calendar.time(now_s).isoformat(),
+        "controllers": controllers,
+        "agents": agents,
+        "why": [[run.record(number) for number in chain] for chain in chains],
+    }
+
+
+def _instant(run: Run, at: Moment) -> float:
+    calendar = run.calendar
+    at_s, length_s = seconds_of(at, calendar)
+    if not 0 <= at_s < calendar.duration_s:
+        period = f"{calendar.spoken(0)} to {calendar.spoken(calendar.duration_s)}"
+        raise InputError(f"{at} is outside the run; give a time from {period}, the end excluded")
+    end_s = at_s + (length_s - STAMP_S if length_s else STAMP_S)
+    before = bisect_left(run.log, end_s, key=lambda event: event.time_s)
+    return max(at_s, run.log[before - 1].time_s) if before else at_s
+
+
+def _values(run: Run, agent: str, now_s: float) -> dict[str, Any]:
+    """A state that is logged as a code is given in words, from the fact named as its plural."""
+    facts, values = run.agents[agent], {}
+    for quantity, series in run.series[agent].items():
+        value, name = float(series.at(now_s)), quantity.removesuffix("_no")
+        words = facts.get(f"{name}s")
+        if isinstance(words, list) and value in range(len(words)):
+            values[name] = words[int(value)]
+        else:
+            values[quantity] = value
+    return values
+
+
+def _stands_out(agent: dict[str, Any]) -> bool:
+    """Whether an agent's last event still describes the plant."""
+    values = agent["values"]
+    if agent["kind"] == "circuit":
+        return agent["last_event"]["event"] == "unmet" or values["dumped_kw"] > 0
+    if "phase" in values:
+        return values["phase"] != "off" or agent["last_event"]["event"] == "stop"
+    return agent["kind"] == "controller" or values.get("heat_kw", 0) > 0
+
+
+def _chain(run: Run, last: int) -> list[int]:
+    chain = [last]
+    while (cause := run.log[chain[-1]].cause) is not None and cause < chain[-1]:
+        chain.append(cause)
+    return chain[::-1]

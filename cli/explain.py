@@ -1,0 +1,66 @@
+"""``boilerhouse explain``."""
+
+from typing import Annotated, Any
+
+import typer
+
+from .options import AsJson
+from .run_options import Agents, RunFolder
+from .summary_text import number
+from .terminal import print_json, print_table, say
+
+_UNITS = {"per_kwh": "per kWh", "kw": "kW", "kwh": "kWh", "c": "C", "k": "K", "w_m2": "W/m2"}
+
+
+def command(
+    folder: RunFolder,
+    at: Annotated[
+        str,
+        typer.Option(metavar="T", help="The time, such as 2025-11-21T06:42.", show_default=False),
+    ],
+    agents: Agents = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show the plant's state at a time, and the events that led to it."""
+    from ..analysis.event_search import require_agents, told
+    from ..analysis.explanation import explain
+    from ..analysis.moments import clock
+    from ..sim.run_folder import open_run
+
+    run = open_run(folder)
+    found = explain(run, at)
+    if agents:
+        require_agents(run, agents)
+        for part in ("agents", "controllers"):
+            found[part] = {name: one for name, one in found[part].items() if name in agents}
+        found["why"] = [c for c in found["why"] if any(event["agent"] in agents for event in c)]
+    if as_json:
+        print_json(found)
+        return
+    say(f"{run.name} at {clock(found['time'])} ({run.calendar.timezone})\n")
+    for name, one in found["controllers"].items():
+        say(f"{name} is in mode {one['mode']} since {clock(one['since'])}: {one['reason']}\n")
+    states = (
+        (name, agent["kind"], _state(agent["values"])) for name, agent in found["agents"].items()
+    )
+    print_table(row for row in states if row[2])
+    for chain in found["why"]:
+        say(f"\nWhat led to {chain[-1]['agent']}'s {chain[-1]['event']}:")
+        print_table([clock(one["time"]), one["agent"], one["event"], told(one)] for one in chain)
+
+
+def _state(values: dict[str, Any]) -> str:
+    """States in words, then the numbers. Flows of zero are left out."""
+    words = [
+        value if name == "phase" else f"{name.replace('_', ' ')} {value}"
+        for name, value in values.items()
+        if isinstance(value, str) and value != "none"
+    ]
+    for quantity, value in values.items():
+        if quantity == "fill":
+            words.append(f"fill {value:.1%}")
+        elif not isinstance(value, str) and (value or not quantity.endswith("_kw")):
+            ending = next((end for end in _UNITS if quantity.endswith(f"_{end}")), "")
+            name = quantity.removesuffix(f"_{ending}").replace("_", " ")
+            words.append(f"{name} {number(value)} {_UNITS.get(ending, '')}".rstrip())
+    return ", ".join(words)

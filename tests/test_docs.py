@@ -1,0 +1,54 @@
+"""The commands and code of each page of the manual run, in order, in an empty folder."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def steps(page):
+    for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if named := re.match(r"# file: (\S+)\n", text):
+            yield "file", (named[1], text[named.end() :])
+        elif language == "python":
+            yield "python", text
+        elif language == "console":
+            lines = text.replace("\\\n", " ").splitlines()
+            yield from (("command", line) for line in lines if line.startswith("$ boilerhouse"))
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(steps(p))], ids=lambda page: page.stem)
+def test_its_commands_and_code_run(page, cli):
+    names = {"__name__": "__main__"}
+    for kind, content in steps(page):
+        if kind == "file":
+            Path(content[0]).write_text(content[1], encoding="utf-8")
+        elif kind == "python":
+            exec(compile(content, page.name, "exec"), names)
+        else:
+            result = cli(*shlex.split(content, comments=True)[2:])
+            assert result.code == 0, f"{content}\n{result.err}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_its_links_lead_somewhere(page):
+    text = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", text)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_reference_is_that_of_the_specs():
+    reference = runpy.run_path(str(ROOT / "docs" / "generate.py"))["reference"]()
+    stored = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    assert stored == reference, "docs/reference.md is out of date; run `make docs`"
