@@ -76,7 +76,7 @@ def _stands_out(agent: dict[str, Any]) -> bool:
     if agent["kind"] == "circuit":
         return agent["last_event"]["event"] == "unmet" or values["dumped_kw"] > 0
     if "phase" in values:
-        return values["phase"] != "off" or agent["last_event"]["event"] == "stop"
+        return values["phase"] not in ("off", "idle") or agent["last_event"]["event"] == "stop"
     return agent["kind"] == "controller" or values.get("heat_kw", 0) > 0
 
 

@@ -192,8 +192,10 @@ def _between_events(run: Run, agent: str, opens: str, closes: tuple[str, ...]) -
 
 def _stagnation(run: Run) -> Iterator[Finding]:
     for name in run.of_kind("collector"):
-        if edges := _between_events(run, name, "stagnation", ("cooled", "start")):
-            found = _finding(run, "stagnation", name, edges)
+        phase = run.steps(name, "phase")
+        stagnating = phase.values == run.agents[name]["phases"].index("stagnating")
+        if spans := Steps(phase.edges_s, stagnating).spans():
+            found = _finding(run, "stagnation", name, spans)
             yield found | {
                 "text": f"{name} stagnated for {_spells(found)}.",
                 "remedy": "Enlarge the solar tank, or choose a smaller or steeper collector.",

@@ -49,11 +49,13 @@ def _heat_rows(figures: Figures, unit: str, kwh: float) -> Iterator[list[str]]:
             yield [label, number(figures[f"{key}_kwh"] / kwh), unit]
     for label, value in (
         ("Renewable coverage", figures["renewable_coverage"]),
-        ("Solar fraction", figures.get("solar_fraction")),
+        ("Solar fraction", figures.get("solar", {}).get("fraction")),
         ("Exergy efficiency", figures.get("exergy", {}).get("efficiency")),
     ):
         if value is not None:
             yield [label, f"{100 * value:.1f}", "%"]
+    if "solar" in figures:
+        yield ["Solar yield", number(figures["solar"]["yield_kwh_m2"]), "kWh/m2"]
     if figures.get("discomfort_kh") is not None:
         yield ["Discomfort", number(figures["discomfort_kh"]), "K h"]
 
@@ -113,7 +115,10 @@ def _buildings(figures: Figures, unit: str, kwh: float) -> tuple[list[str], list
 def _operation(figures: Figures, unit: str, kwh: float) -> Iterator[str]:
     for name, tank in figures["tanks"].items():
         size, cycles = number(tank["capacity_kwh"]), number(tank["cycles"])
-        yield f"{name}: {size} kWh, {cycles} cycles, mean fill {tank['mean_fill']:.0%}"
+        line = f"{name}: {size} kWh, {cycles} cycles, mean fill {tank['mean_fill']:.0%}"
+        if "mean_top_c" in tank:
+            line += f", top {tank['mean_top_c']:.0f} C and bottom {tank['mean_bottom_c']:.0f} C"
+        yield line
     for name, controller in figures["controllers"].items():
         hours = sorted(controller["mode_hours"].items(), key=lambda item: -item[1])
         yield f"{name}: " + ", ".join(f"{mode} {number(h)} h" for mode, h in hours)

@@ -20,7 +20,7 @@ class Top(Spec):
     extends: str | None = setting(
         "A scenario file or a bundled example, whose values this one overrides.", default=None
     )
-    seed: int = setting("The seed of all random draws.", default=0, at_least=0, at_most=2**64)
+    seed: int = setting("The seed of all random draws.", default=0, at_least=0, at_most=1e19)
     format: int = setting("The version of the scenario format.", default=FORMAT, at_least=1)
     tolerance_k: float = setting(
         "How far a temperature may move before the flows that depend on it are evaluated again.",
