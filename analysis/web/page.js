@@ -1,0 +1,78 @@
+// What every page does: draw its charts, and follow the reader in the bar of sections.
+"use strict";
+
+const CHART_TEMPLATE = JSON.parse(document.getElementById("chart-template").textContent);
+const TOUCH = matchMedia("(pointer: coarse)").matches;
+
+/** Draw or redraw a figure. Its tool bar holds nothing that would reach the network. */
+function drawChart(element, { data, layout }, config = {}) {
+  // On a touch screen a drag must scroll the page, not zoom the chart under the finger.
+  const frame = { template: CHART_TEMPLATE, ...(TOUCH && { dragmode: false }) };
+  if (!element.data) refitOnResize(element);
+  return Plotly.react(element, data, { ...frame, ...layout }, {
+    displaylogo: false,
+    showTips: false,
+    modeBarButtons: [["toImage", "resetScale2d"]],
+    ...(TOUCH && { displayModeBar: false }),
+    toImageButtonOptions: { filename: element.ariaLabel ?? "chart", scale: 2 },
+    ...config,
+  });
+}
+
+function refitOnResize(element) {
+  let width = element.clientWidth;
+  new ResizeObserver(() => {
+    if (!element.clientWidth || element.clientWidth === width) return;
+    width = element.clientWidth;
+    Plotly.Plots.resize(element);
+  }).observe(element);
+}
+
+/** One chart at a time, so that the page answers while it is drawn. */
+async function drawCharts(within) {
+  for (const element of within.querySelectorAll(".chart")) {
+    if (element.data || element.closest("details:not([open])")) continue;
+    await drawChart(element, JSON.parse(element.nextElementSibling.textContent));
+    await new Promise((resume) => setTimeout(resume));
+  }
+}
+
+function goTo(section) {
+  section.scrollIntoView();
+  section.focus({ preventScroll: true });
+}
+
+function followSections() {
+  const links = [...document.querySelectorAll("nav a")];
+  const sectionOf = (link) => document.getElementById(link.getAttribute("href").slice(1));
+  for (const link of links) {
+    // In a notebook's frame, a plain link would load the notebook itself.
+    link.addEventListener("click", (click) => {
+      click.preventDefault();
+      goTo(sectionOf(link));
+    });
+  }
+  const mark = () => {
+    const reached = (link) => sectionOf(link).getBoundingClientRect().top < innerHeight / 3;
+    const current = links.findLast(reached) ?? links[0];
+    if (current.ariaCurrent) return;
+    for (const link of links) link.ariaCurrent = link === current ? "true" : null;
+    current.parentElement.scrollLeft = current.offsetLeft - innerWidth / 2 + current.offsetWidth / 2;
+  };
+  if (!links.length) return;
+  addEventListener("scroll", mark, { passive: true });
+  mark();
+}
+
+/** Promises that a page's own scripts add, to be kept before the remaining charts are drawn. */
+const pageWork = [];
+
+followSections();
+for (const folded of document.querySelectorAll("details")) {
+  folded.addEventListener("toggle", () => drawCharts(folded));
+}
+addEventListener("DOMContentLoaded", async () => {
+  await Promise.allSettled(pageWork);
+  await drawCharts(document);
+  document.body.dataset.ready = "true";
+});

@@ -1,0 +1,63 @@
+"""Chromium for the tests of pages, with no way out to the network."""
+
+import shutil
+from urllib.parse import urlsplit
+
+import pytest
+
+NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+DESKTOP, PHONE = (1360, 900), (390, 844)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    path = next(filter(None, map(shutil.which, NAMES)), None)
+    if path is None:
+        pytest.skip("Chromium is not on PATH; on Debian, apt-get install chromium")
+    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    with api.sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=path)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def visit(browser):
+    """``visit(path or url, phone=False)`` opens a page.
+
+    Only that file or server is reached. Any other request, a console error, an uncaught
+    exception or a dialog fails the test.
+    """
+    contexts, problems = [], []
+
+    def open_page(target, phone=False):
+        url = target if isinstance(target, str) else target.as_uri()
+        width, height = PHONE if phone else DESKTOP
+        context = browser.new_context(
+            viewport={"width": width, "height": height},
+            has_touch=phone,
+            is_mobile=phone,
+            timezone_id="America/Los_Angeles",  # no plant's, so a time on the reader's clock shows
+        )
+        contexts.append(context)
+
+        def refuse(route):
+            problems.append(f"request for {route.request.url}")
+            route.abort()
+
+        def dismiss(dialog):
+            problems.append(f"dialog: {dialog.message}")
+            dialog.dismiss()
+
+        context.route(lambda other: urlsplit(other)[:2] != urlsplit(url)[:2], refuse)
+        page = context.new_page()
+        page.on("console", lambda line: line.type == "error" and problems.append(line.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("dialog", dismiss)
+        page.goto(url)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert problems == []
