@@ -28,6 +28,10 @@ _HOMES = {
     "agents.steady_building": ["SteadyBuilding"],
     "agents.tank": ["Tank"],
     "analysis.appraisal": ["appraise"],
+    "analysis.economics": ["Economics"],
+    "analysis.exergy": ["Exergy"],
+    "analysis.incentives": ["Incentive"],
+    "analysis.investments": ["Investment"],
     "analysis.explanation": ["explain"],
     "analysis.summary": ["Summary", "summarize"],
     "scenarios.bundled": ["examples"],
@@ -35,8 +39,12 @@ _HOMES = {
     "scenarios.plant": ["simulate"],
     "scenarios.scenario": ["Scenario"],
     "sim.errors": ["BoilerhouseError", "InputError", "SimulationError"],
+    "sim.price_change": ["PriceChange"],
     "sim.run": ["Run"],
     "sim.run_folder": ["open_run"],
+    "studies.invest": ["invest"],
+    "studies.price_history": ["fit_prices"],
+    "studies.risk": ["risk"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
