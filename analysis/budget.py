@@ -16,7 +16,7 @@ from .economics import Economics
 
 RUNNING = ("energy", "delivery", "maintenance", "ash", "carbon")
 CAPITAL = ("investment", "replacement", "residual value")
-GROUPS = (*CAPITAL, *RUNNING, "incentive")
+GROUPS: tuple[str, ...] = (*CAPITAL, *RUNNING, "incentive")
 
 
 class Line(NamedTuple):
@@ -56,6 +56,8 @@ class Purchase:
     size: float | None = None
     year: int = 0
     life_years: int | None = None
+    upkeep: float = 0.0
+    """Its yearly maintenance at today's prices, from the year after the purchase."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -83,6 +85,9 @@ class Budget:
                 part.price, part.life_years, years, terms.investment_escalation, part.year
             )
             lines += map(Line, CAPITAL, [name] * 3, (bought, again, -left))
+            upkeep = escalated(part.upkeep, terms.maintenance_escalation, years)
+            upkeep[: part.year + 1] = 0.0
+            lines.append(Line("maintenance", f"{name} (upkeep)", upkeep))
         for name, bill in self.fuels.items():
             lines.append(Line("energy", name, escalated(bill.cost, bill.yearly_rise, years)))
         for group, items in self.running.items():

@@ -33,6 +33,7 @@ def figures(run: Run) -> dict[str, Any]:
         "capital": years * year.annuity(CAPITAL) if owned else 0.0,
         "incentives": years * year.annuity(["incentive"]) if owned else 0.0,
     }
+    cost["maintenance"] += years * sum(p.upkeep for p in year.parts.values() if p.year == 0)
     annuity = year.annuity()
     return {
         "cost": cost | {"total": sum(cost.values())},
@@ -57,13 +58,10 @@ def budget(used: Consumption, terms: Economics | None = None, *, by_month: bool 
     run, tables = used.run, used.run.scenario
     terms = terms or economics_of(tables)
     years = terms.simulated_years or length_years(run)
-    investments = named(Investment, tables, "investments")
-    parts = {}
-    for name, found in investments.items():
-        size = size_of(found.size, tables)
-        parts[name] = Purchase(
-            price=found.price(size), size=size, year=found.year, life_years=found.life_years
-        )
+    parts = {
+        name: _purchase(found, size_of(found.size, tables))
+        for name, found in named(Investment, tables, "investments").items()
+    }
     co2, lifecycle = co2_kg(used), sum(lifecycle_co2_kg(used).values())
     of_run = {
         "delivery": _delivery_charges(run),
@@ -72,11 +70,6 @@ def budget(used: Consumption, terms: Economics | None = None, *, by_month: bool 
         "carbon": {fuel: kg / 1000 * terms.carbon_price_per_tonne for fuel, kg in co2.items()},
     }
     running = {g: {k: cost / years for k, cost in items.items()} for g, items in of_run.items()}
-    for name, found in investments.items():
-        part = parts[name]
-        if part.size != 0 and part.year < terms.years:
-            upkeep = found.maintenance_per_year + found.maintenance_share * part.price
-            running["maintenance"][name] = running["maintenance"].get(name, 0.0) + upkeep
     return Budget(
         name=run.name,
         economics=terms,
@@ -94,6 +87,14 @@ def budget(used: Consumption, terms: Economics | None = None, *, by_month: bool 
 def price_change_of(used: Consumption, fuel: str) -> PriceChange | None:
     table = used.fuels[fuel].get("price_change")
     return from_table(PriceChange, table, f"fuels.{fuel}.price_change") if table else None
+
+
+def _purchase(found: Investment, size: float | None) -> Purchase:
+    price = found.price(size)
+    upkeep = 0.0 if size == 0 else found.maintenance_per_year + found.maintenance_share * price
+    return Purchase(
+        price=price, size=size, year=found.year, life_years=found.life_years, upkeep=upkeep
+    )
 
 
 def _fuel_bills(used: Consumption, years: float, by_month: bool) -> dict[str, FuelBill]:
@@ -135,7 +136,7 @@ def _maintenance(used: Consumption, years: float) -> dict[str, float]:
     run = used.run
     costs = {
         name: years * table["maintenance_per_year"]
-        for section in ("boilers", "collectors")
+        for section in ("boilers", "collectors", "networks", "equipment")
         for name, table in run.scenario.get(section, {}).items()
         if name in run.agents and table.get("maintenance_per_year")
     }

@@ -5,7 +5,7 @@ from typing import Any
 from ..sim.run import Run
 from .consumption import Consumption
 
-POLLUTANTS = ("co", "nox", "dust")
+POLLUTANTS: tuple[str, ...] = ("co", "nox", "dust")
 AIR_OXYGEN = 0.21
 
 

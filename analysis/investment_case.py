@@ -3,16 +3,20 @@
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from ..sim.series import Floats
+from ..sim.whole_files import whole_file
 from .annuity import annuity_factor
 from .appraisal import Appraisal, appraise
 from .budget import GROUPS, Budget
 from .economics import Economics
+
+if TYPE_CHECKING:
+    from .pages import Page
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -30,8 +34,14 @@ class InvestmentCase:
     @cached_property
     def savings(self) -> dict[str, Floats]:
         """For each group of costs that differs, the baseline's less the project's, by year."""
-        saved = {g: self.baseline.costs([g]) - self.project.costs([g]) for g in GROUPS}
-        return {group: amounts for group, amounts in saved.items() if amounts.any()}
+        savings = {}
+        for group in GROUPS:
+            before, after = self.baseline.costs([group]), self.project.costs([group])
+            # Rounding must not look like a cash flow, which would have a rate of return.
+            differs = ~np.isclose(before, after, rtol=1e-11, atol=0)
+            if differs.any():
+                savings[group] = np.where(differs, before - after, 0.0)
+        return savings
 
     @cached_property
     def appraisal(self) -> Appraisal:
@@ -65,11 +75,19 @@ class InvestmentCase:
             return self.appraisal.remarks | {"cost_per_tonne_co2": "none, as no CO2 is avoided"}
         return self.appraisal.remarks
 
-    def save(self, folder: str | PathLike[str]) -> Path:
-        """Write invest.html and invest.xlsx."""
-        from .money_files import save_invest
+    def page(self) -> "Page":
+        """The page, which can be saved and shows itself in a notebook."""
+        from .money_pages import invest_page
 
-        return save_invest(self, Path(folder))
+        return invest_page(self)
+
+    def save_workbook(self, path: str | PathLike[str]) -> Path:
+        """Write the cash flows as an xlsx file."""
+        from .money_workbook import save_invest
+
+        with whole_file(Path(path)) as draft:
+            save_invest(self, draft)
+        return Path(path)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``invest --json`` prints."""

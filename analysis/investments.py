@@ -70,7 +70,8 @@ class Investment(Part):
         if self.reference_cost and self.exponent:
             price += self.reference_cost * relative**self.exponent
         if self.cost_table:
-            price += float(np.interp(size, *zip(*self.cost_table, strict=True)))
+            sizes, prices = np.transpose(self.cost_table)
+            price += float(np.interp(size, sizes, prices))
         return price
 
     def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:

@@ -1,19 +1,14 @@
 """The results of ``invest`` and ``risk`` in words and rows, for the terminal and the pages."""
 
 from itertools import accumulate
-from typing import NamedTuple
 
 from .budget import GROUPS
 from .investment_case import InvestmentCase
+from .pages import Table
 from .price_risk import Outcome
 from .risk_case import RiskCase
 from .spread import Spread
-
-
-class Table(NamedTuple):
-    title: str
-    header: list[str] | None
-    rows: list[list[str]]
+from .theme import percent
 
 
 def money(amount: float, currency: str = "", digits: int = 0) -> str:
@@ -53,7 +48,7 @@ def indicators(case: InvestmentCase) -> Table:
     if case.baseline.damage or case.project.damage:
         avoided = money(case.baseline.damage - case.project.damage, currency)
         rows.append(["Damage avoided", f"{avoided} a year, not in the cash flows"])
-    return Table("Indicators", None, rows)
+    return Table([], rows, "Indicators")
 
 
 def annuities(case: InvestmentCase) -> Table:
@@ -66,7 +61,7 @@ def annuities(case: InvestmentCase) -> Table:
     levelised = [plant.levelised_cost_per_kwh() for plant in plants]
     per_mwh = ["-" if cost is None else money(cost * 1000, currency, 2) for cost in levelised]
     rows.append(["per MWh of heat", *per_mwh, ""])
-    return Table("Level yearly costs", ["", "project", "baseline", "saving"], rows)
+    return Table(["", "project", "baseline", "saving"], rows, "Level yearly costs")
 
 
 def purchases(case: InvestmentCase) -> Table:
@@ -82,7 +77,7 @@ def purchases(case: InvestmentCase) -> Table:
         for role, plant in (("project", case.project), ("baseline", case.baseline))
         for name, part in plant.parts.items()
     ]
-    return Table("Investments", ["plant", "part", "size", "price today", "year", "life"], rows)
+    return Table(["plant", "part", "size", "price today", "year", "life"], rows, "Investments")
 
 
 def cash_flow_columns(case: InvestmentCase) -> dict[str, list[float]]:
@@ -100,20 +95,13 @@ def cash_flows(case: InvestmentCase) -> Table:
     columns = cash_flow_columns(case)
     years = enumerate(zip(*columns.values(), strict=True))
     rows = [[str(year), *map(money, amounts)] for year, amounts in years]
-    return Table("Cash flows against the baseline", ["year", *columns], rows)
-
-
-def chance(share: float) -> str:
-    """A share that is not shown as none or all unless it is."""
-    if 0 < share < 0.0005 or 0.9995 <= share < 1:
-        return "under 0.1%" if share < 0.5 else "over 99.9%"
-    return f"{share:.1%}"
+    return Table(["year", *columns], rows, "Cash flows against the baseline")
 
 
 def risk_verdict(study: RiskCase) -> str:
     outcome, terms = study.drawn.project, study.case.terms
     low, high = (f"{rate * 100:g}%" for rate in study.discount_rate)
-    loss = f"The chance of a loss is {chance(outcome.chance_of_loss)}"
+    loss = f"The chance of a loss is {percent(outcome.chance_of_loss)}"
     loss += f" (sampling error {outcome.chance_of_loss_error * 100:.2g} points)"
     if outcome.chance_of_loss in (0, 1):
         loss = "Every path ends in a loss" if outcome.chance_of_loss else "No path ends in a loss"
@@ -147,7 +135,7 @@ def spreads(study: RiskCase) -> Table:
         rows.append(_spread_row("IRR", outcome.irr, "{:z.2%}"))
     if outcome.payback_years:
         rows.append(_spread_row("payback, years", outcome.payback_years, "{:.2f}"))
-    return Table("Indicators", _SPREAD_HEADER, rows)
+    return Table(_SPREAD_HEADER, rows, "Indicators")
 
 
 def findings(study: RiskCase) -> list[str]:
@@ -159,7 +147,7 @@ def findings(study: RiskCase) -> list[str]:
         "never pay back": (outcome.chance_of_no_payback, outcome.payback_years),
     }
     said = [
-        f"Of the paths, {chance(share)} {what}"
+        f"Of the paths, {percent(share)} {what}"
         + (", and are left out of that row." if row else ".")
         for what, (share, row) in lacking.items()
         if share
@@ -176,7 +164,7 @@ def findings(study: RiskCase) -> list[str]:
 def price_changes(study: RiskCase) -> Table:
     drawn = study.drawn
     rows = [_spread_row(fuel, drawn.yearly_change(fuel), "{:z.2%}") for fuel in drawn.changes]
-    return Table("Change of price in a year", _SPREAD_HEADER, rows)
+    return Table(_SPREAD_HEADER, rows, "Change of price in a year")
 
 
 def fits(study: RiskCase) -> Table:
@@ -195,7 +183,7 @@ def fits(study: RiskCase) -> Table:
         for fuel, fit in study.fits.items()
     ]
     header = ["", "history", "changes", "alpha", "beta", "lowest", "highest", "outside", "gap"]
-    return Table("Beta distributions fitted to price histories", header, rows)
+    return Table(header, rows, "Beta distributions fitted to price histories")
 
 
 def ranking(study: RiskCase) -> Table:
@@ -207,13 +195,13 @@ def ranking(study: RiskCase) -> Table:
             money(outcome.npv.mean, currency),
             money(outcome.npv.deviation, currency),
             f"{outcome.irr.p50:z.1%}" if outcome.irr else "mostly none",
-            chance(outcome.chance_of_loss),
-            chance(study.drawn.chance_best[outcome.name]),
+            percent(outcome.chance_of_loss),
+            percent(study.drawn.chance_best[outcome.name]),
             money(outcome.running_cost, currency),
         ]
 
     header = ["", "mean NPV", "deviation", "median IRR", "loss", "best", "running costs"]
-    return Table("Ranking of fuels, each burnt alone", header, [*map(row, study.drawn.ranking)])
+    return Table(header, [*map(row, study.drawn.ranking)], "Ranking of fuels, each burnt alone")
 
 
 def tornado(study: RiskCase) -> Table:
@@ -223,4 +211,4 @@ def tornado(study: RiskCase) -> Table:
         for s in study.drawn.tornado
     ]
     title = f"One input at a time, around an NPV of {money(study.drawn.central_npv, currency)}"
-    return Table(title, ["", "low", "NPV", "high", "NPV"], rows)
+    return Table(["", "low", "NPV", "high", "NPV"], rows, title)

@@ -1,4 +1,4 @@
-"""The xlsx workbooks of ``invest`` and ``risk``. Cells hold numbers, and text is never a formula."""
+"""The xlsx workbooks of ``invest`` and ``risk``. Text in a cell is never a formula."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path

@@ -141,6 +141,7 @@ def price_risk(
                 savings[fuel][block, 1:] = (bills[0] - bills[1])[: kept - first]
         spent += costs.sum(axis=(0, 2))
         flows = costs[:, :1] - costs[:, 1:]
+        flows[np.abs(flows) < 1e-11 * costs[:, :1]] = 0.0  # rounding is no loss
         npvs[:, block] = _present_values(flows, rates[block])
         flows = flows.reshape(years + 1, -1)
         found, counts = single_rates(flows)

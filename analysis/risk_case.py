@@ -2,17 +2,21 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from ..sim.series import Floats
 from ..sim.tables import as_table
+from ..sim.whole_files import whole_file
 from .investment_case import InvestmentCase
 from .price_fit import PriceFit
 from .price_risk import Outcome, PriceRisk
 from .spread import PERCENTILES
+
+if TYPE_CHECKING:
+    from .pages import Page
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -36,11 +40,19 @@ class RiskCase:
         rates = self.drawn.discount_rates[: len(flows), None]
         return (flows / (1 + rates) ** np.arange(flows.shape[1])).cumsum(axis=1)
 
-    def save(self, folder: str | PathLike[str]) -> Path:
-        """Write risk.html and risk.xlsx."""
-        from .money_files import save_risk
+    def page(self) -> "Page":
+        """The page, which can be saved and shows itself in a notebook."""
+        from .money_pages import risk_page
 
-        return save_risk(self, Path(folder))
+        return risk_page(self)
+
+    def save_workbook(self, path: str | PathLike[str]) -> Path:
+        """Write the cash flows as an xlsx file."""
+        from .money_workbook import save_risk
+
+        with whole_file(Path(path)) as draft:
+            save_risk(self, draft)
+        return Path(path)
 
     def to_dict(self) -> dict[str, Any]:
         """What ``risk --json`` prints."""

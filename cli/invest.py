@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import AsJson, Seed, Sets, open_scenario
+from .options import AsJson, Plugins, Seed, Sets, load_plugins, open_scenario
 
 if TYPE_CHECKING:
-    from ..analysis.money_tables import Table
+    from ..analysis.investment_case import InvestmentCase
+    from ..analysis.pages import Table
+    from ..analysis.risk_case import RiskCase
     from ..studies.invest import Plant
 
 Project = Annotated[
@@ -44,6 +46,7 @@ def command(
     sets: Sets = None,
     baseline_sets: BaselineSets = None,
     seed: Seed = None,
+    plugins: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
     """Appraise a project against its baseline: cash flows, NPV, IRR and payback."""
@@ -51,8 +54,10 @@ def command(
     from ..studies.invest import invest
     from .terminal import print_json, say, warn
 
+    folder = results_folder("invest", project, out)
+    load_plugins(plugins)
     case = invest(open_plant(project, sets, seed), open_plant(baseline, baseline_sets, seed))
-    folder = case.save(out or Path("runs") / f"{Path(project).stem}-invest")
+    save(case, "invest", folder)
     for note in case.notes:
         warn(note)
     if as_json:
@@ -74,10 +79,28 @@ def open_plant(name: str, sets: list[str] | None, seed: int | None) -> "Plant":
     return name
 
 
+def results_folder(study: str, project: str, out: Path | None) -> Path:
+    from ..studies.study_folder import check_folder
+
+    return check_folder(out or Path("runs") / f"{Path(project).stem}-{study}", study)
+
+
+def save(result: "InvestmentCase | RiskCase", study: str, folder: Path) -> None:
+    from ..sim.run_folder import write_json
+    from ..studies.study_folder import save_study
+
+    def write(draft: Path) -> None:
+        result.page().save(draft / f"{study}.html")
+        result.save_workbook(draft / f"{study}.xlsx")
+        write_json(draft / f"{study}.json", result.to_dict())
+
+    save_study(folder, study, {}, write)
+
+
 def print_tables(tables: "Iterable[Table]") -> None:
     from .terminal import print_table, say
 
     for table in tables:
         if table.rows:
             say(f"\n{table.title}")
-            print_table(table.rows, table.header)
+            print_table(([str(cell) for cell in row] for row in table.rows), table.header)

@@ -1,14 +1,22 @@
 """``boilerhouse risk``."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
 from ..sim.errors import InputError, suggest
-from .invest import Baseline, BaselineSets, Out, Project, open_plant, print_tables
-from .options import AsJson, Seed, Sets
+from .invest import (
+    Baseline,
+    BaselineSets,
+    Out,
+    Project,
+    open_plant,
+    print_tables,
+    results_folder,
+    save,
+)
+from .options import AsJson, Plugins, Seed, Sets, load_plugins
 
 if TYPE_CHECKING:
     from ..analysis.price_fit import PriceFit
@@ -67,6 +75,7 @@ def command(
     sets: Sets = None,
     baseline_sets: BaselineSets = None,
     seed: Seed = None,
+    plugins: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
     """Appraise a project under random fuel prices and discount rates."""
@@ -76,6 +85,8 @@ def command(
 
     rates = _range("--discount-rate", discount_rate, float, "0:0.1")
     years = _range("--history-years", history_years, int, "2016:2020")
+    folder = results_folder("risk", project, out)
+    load_plugins(plugins)
     study = risk(
         open_plant(project, sets, seed),
         open_plant(baseline, baseline_sets, seed),
@@ -86,7 +97,7 @@ def command(
         fits=_fits(history or [], column or [], read or [], every, years),
         seed=seed,
     )
-    folder = study.save(out or Path("runs") / f"{Path(project).stem}-risk")
+    save(study, "risk", folder)
     for note in study.notes:
         warn(note)
     if as_json:

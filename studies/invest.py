@@ -28,7 +28,18 @@ def invest(project: Plant, baseline: Plant) -> InvestmentCase:
 
     Each plant's simulated year is the first of ``economics.years``.
     """
-    return case_of(Consumption(run_of(project)), Consumption(run_of(baseline)))
+    case = case_of(Consumption(run_of(project)), Consumption(run_of(baseline)))
+    bills = [*case.baseline.fuels.items(), *case.project.fuels.items()]
+    random = ", ".join(
+        dict.fromkeys(fuel for fuel, bill in bills if bill.price_change and bill.cost)
+    )
+    if not random:
+        return case
+    note = (
+        f"The first year's price of {random} is one random path, so these figures move with the "
+        "seed. The study risk gives their mean and spread."
+    )
+    return attrs.evolve(case, notes=(*case.notes, note))
 
 
 def run_of(plant: Plant) -> Run:

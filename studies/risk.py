@@ -94,9 +94,9 @@ def _changes(
             raise InputError(f'history: neither plant uses "{fuel}"; {suggest(fuel, fuels)}')
     changes = {}
     for fuel in fuels:
-        stated = {price_change_of(used, fuel) for used in plants if fuel in used.fuels}
+        stated = [price_change_of(used, fuel) for used in plants if fuel in used.fuels]
         found = [fits[fuel].change] if fuel in fits else [one for one in stated if one]
-        if len(found) > 1:
+        if any(one != found[0] for one in found):
             raise InputError(
                 f"fuels.{fuel}.price_change differs between the project and the baseline, which "
                 "buy on one market; make them equal, or name the fuels differently"
