@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..sim.errors import InputError, refuse, suggest
-from .options import AsJson, Seed, Sets, open_scenario
+from .options import AsJson, Plugins, Seed, Sets, open_scenario
 from .terminal import print_json, print_table, say, warn
 
 if TYPE_CHECKING:
     from ..scenarios.files.reading import Reading
+    from ..scenarios.scenario import Scenario
 
 _WIDTH, _HEIGHT = 60, 6
 
@@ -49,6 +50,7 @@ def command(
     sheet: Annotated[str | None, _flag("NAME", "The sheet of a workbook.")] = None,
     sets: Sets = None,
     seed: Seed = None,
+    plugins: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
     """Say how a scenario or a data file is read, without simulating."""
@@ -64,7 +66,7 @@ def command(
                 f"--{key.replace('_', '-')} is for a data file; "
                 f"in a scenario, write the key {key} beside the file's name"
             )
-        _check_scenario(file, sets, seed, as_json)
+        _check_scenario(open_scenario(file, sets, seed, plugins), as_json)
     elif sets or seed is not None:
         raise InputError(f"--set and --seed are for a scenario, and {file} is read as a data file")
     else:
@@ -77,7 +79,8 @@ def _check_data(path: Path, kind: Kind | None, given: dict[str, Any], as_json: b
     from ..sim.spec import rules
 
     problems = [
-        f'--{key.replace("_", "-")}: "{given[key]}" is not known; {suggest(given[key], rule.choices)}'
+        f'--{key.replace("_", "-")}: "{given[key]}" is not known; '
+        + suggest(given[key], rule.choices)
         for key, rule in rules(LoadFile).items()
         if key in given and rule.choices and given[key] not in rule.choices
     ]
@@ -107,22 +110,24 @@ def _with_flags(message: str, keys: list[str]) -> str:
     return f"{message}\nWith check, that is {' or '.join(flags)}" if flags else message
 
 
-def _check_scenario(name: str, sets: list[str] | None, seed: int | None, as_json: bool) -> None:
-    scenario = open_scenario(name, sets, seed)
-    calendar = scenario.calendar
+def _check_scenario(scenario: "Scenario", as_json: bool) -> None:
+    calendar = scenario.layout.calendar
     files = {path: _facts(reading) for path, reading in scenario.readings.items()}
+    filled = scenario.layout.resolved["filled"]
     if as_json:
         start, end = (calendar.time(s).isoformat() for s in (0, calendar.duration_s))
         period = {"start": start, "end": end, "timezone": calendar.timezone}
         warnings = list(scenario.warnings)
         print_json(
             {"kind": "scenario", "name": scenario.name, "period": period, "files": files}
-            | {"warnings": warnings}
+            | {"filled": filled, "warnings": warnings}
         )
         return
     say(f"{scenario.name}: the scenario can be run")
     start, end = (calendar.spoken(s)[:16] for s in (0, calendar.duration_s))
     print_table([("period", f"{start} to {end} ({calendar.timezone})")])
+    for sentence in filled:
+        say(f"  {sentence}")
     for path, reading in scenario.readings.items():
         say(f"\n{path}")
         _show(reading, files[path])

@@ -12,6 +12,7 @@ Kind: TypeAlias = Literal["date", "clock", "number", "empty", "text"]
 NO_VALUE = frozenset(
     {"", "-", "--", "---", "–", "—", ".", "..", "...", ":", "?", "nan", "na", "n/a", "n.a.", "n/e"}
     | {"#n/a", "#nv", "null", "none", "<na>", "\\n", "k.a.", "n.v.", "missing"}
+    | {"unavailable", "unknown"}
 )
 _DIGITS = (
     r"(?:9{1,3}(?:(?:[ ']999)+(?:[.,]9*)?|(?:,999)+(?:\.9*)?|(?:\.999)+(?:,9*)?)|9*[.,]?9+\.?)"

@@ -7,7 +7,7 @@ from typing import TypeVar
 from ...sim.errors import InputError
 from .cells import NUMBER, quoted
 from .dates import shapes
-from .table import Column, Table
+from .table import TIME_WORDS, Column, Table
 from .units import is_unit
 
 T = TypeVar("T")
@@ -32,12 +32,14 @@ def value_columns(table: Table, taken: Iterable[Column]) -> list[Column]:
     free = [column for column in table.columns if column not in taken]
     numeric = [column for column in free if column.kind == "number"]
     useful = [c for c in numeric if not _BOOKKEEPING.search(c.words) or " per " in c.words]
-    return [c for c in useful if c.name or not _counts(c)] or numeric
+    return [c for c in useful if not _counts(c)] or numeric
 
 
 def _counts(column: Column) -> bool:
     cells = column.sample()
-    return any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
+    return (not column.name or bool(TIME_WORDS.search(column.words))) and any(
+        cells == [str(n + first) for n in range(len(cells))] for first in (0, 1)
+    )
 
 
 def with_damaged(
@@ -53,10 +55,11 @@ def only(table: Table, columns: list[Column], what: str) -> Column:
     if len(columns) == 1:
         return columns[0]
     if not columns:
+        example = max(reversed(table.columns), key=lambda column: column.kind == "number")
         listed = ", ".join(column.title for column in table.columns[:12])
         raise InputError(
             f"{table.name}: no column looks like {what}; it has {listed}. "
-            f"If one of them is, name it, such as column = {table.columns[-1].key}"
+            f"If one of them is, name it, such as column = {example.key}"
         )
     listed = ", ".join(column.title for column in columns[:12]) + ", ..." * (len(columns) > 12)
     twins = len({column.name for column in columns}) < len(columns)

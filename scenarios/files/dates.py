@@ -18,6 +18,9 @@ Ints: TypeAlias = NDArray[np.int64]
 Span: TypeAlias = tuple[int, int]
 
 NO_YEAR = -1
+COMMON_YEAR, LEAP_YEAR = 2001, 2004
+"""The years on which undated data is kept."""
+
 _NINES = str.maketrans("012345678", "999999999")
 _MONTHS = (
     "january januar janvier gennaio enero januari janeiro jänner",
@@ -57,7 +60,8 @@ _COMPACT = re.compile(
 )
 _RANGE = re.compile(r" (?:-|–|to|bis) (?=.*9[:./]9)|(?<=^99:99)[-–](?=99:99$)")
 _PART_OF_YEAR = re.compile(
-    r"(?P<year>9999)[ /-]?(?P<part>[qshw])(?P<n>99?)|(?P<part2>[qshw])(?P<n2>99?)[ /-](?P<year2>9999)"
+    r"(?P<year>9999)[ /-]?(?P<part>[qshw])(?P<n>99?)"
+    r"|(?P<part2>[qshw])(?P<n2>99?)[ /-](?P<year2>9999)"
 )
 
 
@@ -105,12 +109,15 @@ def pattern(shape: str) -> Pattern | None:
     if len(shape) > 80 or "9" not in shape:
         return None
     shape = _RANGE.split(shape.lower())[0]
-    found = _COMPACT.fullmatch(shape) or _CLOCK.search(shape)
+    year_last = re.search(r"(?<=:99) 9999$", shape)
+    end = year_last.start() if year_last else len(shape)
+    found = _COMPACT.fullmatch(shape) or _CLOCK.search(shape, 0, end)
     if not found:
         return _date(shape)
     words = found.groupdict()
     fields = {name: found.span(name) for name, text in words.items() if text and text[0] == "9"}
-    date = _date(shape[: found.start()]) if found.start() else Pattern({})
+    rest = shape[: found.start()].ljust(end) + shape[end:]
+    date = _date(rest) if found.start() else Pattern({})
     if date is None:
         return None
     return attrs.evolve(
@@ -148,7 +155,7 @@ def _date(shape: str) -> Pattern | None:
         "xxx": "day month year",
         "4x": "year month",
         "x4": "month year",
-        "xx": "day month" if re.fullmatch(r"99?[./-]99?\.? *[ t]|99\.99\.", shape) else None,
+        "xx": "day month" if re.fullmatch(r"99?[./-]99?\.? *[ t] *|99\.99\.", shape) else None,
     }.get(sizes)
     if sizes == "8":
         at = numbers[0][0]

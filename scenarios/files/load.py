@@ -12,6 +12,7 @@ from ...sim.errors import InputError
 from ...sim.series import Floats, Steps
 from . import columns
 from .dates import Ints
+from .day_rows import unfolded
 from .gaps import fill
 from .meter import metered_power, rises
 from .numbers import read_numbers, without_codes
@@ -64,8 +65,11 @@ def read_load(path: Path, options: LoadFile, zone: str | None) -> LoadReading:
 
 
 def load_from(table: Table, options: LoadFile, zone: str | None) -> LoadReading:
+    table = table if options.column else unfolded(table)
     stamps = read_stamps(table, options)
-    column = table.column(options.column) if options.column else _load_column(table, stamps)
+    column = (
+        table.column(options.column) if options.column else _load_column(table, stamps, options)
+    )
     values = without_codes(table, column, read_numbers(table, column, options.decimal), _CODES)
     unit = columns.chosen_unit(table, column, options.unit, heat_unit, _UNITS)
     if unit is None:
@@ -90,7 +94,7 @@ def load_from(table: Table, options: LoadFile, zone: str | None) -> LoadReading:
     return LoadReading(**fields, meter=meter)
 
 
-def _load_column(table: Table, stamps: Stamps) -> Column:
+def _load_column(table: Table, stamps: Stamps, options: LoadFile) -> Column:
     def has_unit(column: Column) -> Unit | None:
         return columns.own_unit(column, heat_unit)
 
@@ -102,6 +106,8 @@ def _load_column(table: Table, stamps: Stamps) -> Column:
     found = columns.with_damaged(table, found, stamps.columns, has_unit)
     found = list(filter(may_be_heat, found))
     found = [column for column in found if not _ELECTRIC.search(column.words)] or found
+    if options.cumulative:
+        found = [c for c in found if not (unit := has_unit(c)) or unit.base == "kWh"] or found
     named = [c for c in found if has_unit(c) or columns.HEAT_WORDS.search(c.words)]
     return columns.only(table, named or found, "the heat load")
 

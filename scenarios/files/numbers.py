@@ -2,6 +2,7 @@
 
 import re
 
+import attrs
 import numpy as np
 
 from ...sim.errors import InputError
@@ -11,11 +12,14 @@ from .dates import shapes
 from .table import Column, Table, line_list
 
 _OPEN = re.compile(r"[+-]?9{1,3}[.,]999")
+_ACCOUNTANTS_MINUS = re.compile(r"(?m)^(?:\((\d[\d., ]*)\)|(\d[\d., ]*)-)$")
 _LARGEST = 1e18
 
 
 def read_numbers(table: Table, column: Column, decimal: str | None = None) -> Floats:
     """The values, with NaN where a cell is empty or says that it has none."""
+    if ")" in column.text or "-\n" in column.text + "\n":
+        column = attrs.evolve(column, text=_ACCOUNTANTS_MINUS.sub(r"-\1\2", column.text))
     forms = shapes(column.text).split("\n")
     found = {form: NUMBER.fullmatch(form) for form in dict.fromkeys(forms)}
 
@@ -105,7 +109,8 @@ def _decimal_mark(table: Table, column: Column, forms: list[str]) -> str:
     if not whole and marks == {"," if german else "."}:
         name, opposite = ("comma", "point") if german else ("point", "comma")
         table.notes.append(
-            f'{cell} is read with a decimal {name}; if it marks thousands, set decimal = "{opposite}"'
+            f"{cell} is read with a decimal {name}; if it marks thousands, "
+            f'set decimal = "{opposite}"'
         )
         return marks.pop()
     raise table.fault(

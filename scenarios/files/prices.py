@@ -26,7 +26,10 @@ _CENTURY_S = 36525 * DAY
 
 @attrs.frozen(eq=False, kw_only=True)
 class PriceReading(Reading):
-    """``series``, ``first``, ``last`` and ``mean`` are in the file's own unit."""
+    """``series``, ``first``, ``last`` and ``mean`` are in the file's own unit.
+
+    ``rows`` counts the rows that have a price.
+    """
 
     amount: Unit | None
     first: float
@@ -101,7 +104,8 @@ def prices_from(table: Table, options: DataFile, zone: str | None) -> PriceReadi
     values = without_codes(table, column, read_numbers(table, column, options.decimal), [-9999.0])
     unit = columns.chosen_unit(table, column, options.unit, price_unit, _UNITS)
     timeline = arrange(table, stamps, values, options, zone, lone_step_s=_CENTURY_S)
-    if not timeline.regular:
+    skips = (timeline.starts_s[1:] > timeline.ends_s[:-1]).sum()
+    if not timeline.regular or (timeline.step_s > HOUR and skips > max(1, len(values) / 3)):
         timeline = _until_next(timeline)
     prices = timeline.values[:, 0]
     if unit:
@@ -109,8 +113,11 @@ def prices_from(table: Table, options: DataFile, zone: str | None) -> PriceReadi
     series = timeline.steps(prices)
     fields = describe(table, column, stamps, timeline, series, unit and unit.name, options.gaps)
     known = prices[~np.isnan(prices)]
+    fields["rows"] = len(known)
+    if len(prices) == 1:
+        fields["span"] = None
     return PriceReading(
-        **fields | ({"span": None} if len(prices) == 1 else {}),
+        **fields,
         amount=unit,
         first=float(known[0]),
         last=float(known[-1]),
@@ -121,6 +128,7 @@ def prices_from(table: Table, options: DataFile, zone: str | None) -> PriceReadi
 
 def _until_next(timeline: Timeline) -> Timeline:
     """A list of price changes has no gaps, and its last price stands as long as any other did."""
+    timeline = attrs.evolve(timeline, regular=False)
     times_s = timeline.times_s
     longest_s = np.diff(times_s).max()
     if timeline.at_end:

@@ -2,6 +2,7 @@
 
 from calendar import isleap
 from datetime import UTC, datetime
+from typing import Any
 
 import attrs
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from ...sim.clock import Calendar, time_zone
 from ...sim.errors import InputError
 from ...sim.series import DAY, Steps
+from .dates import COMMON_YEAR, LEAP_YEAR
 from .gaps import SHORT_GAP_S, find_gaps, gap_sizes
-from .stamps import COMMON_YEAR, LEAP_YEAR, Stamps
+from .stamps import Stamps
 from .table import Column, Table
 from .timeline import Timeline, span_of, spoken
 from .zones import offset_at
@@ -114,7 +116,7 @@ def describe(
     series: Steps,
     unit: str | None,
     gaps: str | None,
-) -> dict:
+) -> dict[str, Any]:
     """The fields that all readings share."""
     known = np.flatnonzero(~np.isnan(series.values))
     if np.isnan(timeline.values[:, 0]).all():

@@ -16,7 +16,7 @@ import attrs
 from ...agents.data_file import DataFile
 from ...sim.errors import InputError, suggest
 from .cells import kind, quoted
-from .text import MAX_BYTES, check_size, decode, read_bytes
+from .text import check_size, decode, read_bytes, read_limited
 
 Row: TypeAlias = tuple[int, list[str]]
 """A line's number and its cells."""
@@ -75,7 +75,7 @@ def _gunzip(data: bytes, name: str) -> bytes:
 
     check_size(int.from_bytes(data[-4:], "little"), name, " when unpacked")
     with gzip.open(io.BytesIO(data)) as stream:
-        data = stream.read(MAX_BYTES + 1)
+        data = read_limited(stream)
     check_size(len(data), name, " or more when unpacked")
     return data
 

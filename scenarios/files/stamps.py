@@ -10,16 +10,15 @@ from ...agents.data_file import DataFile
 from ...sim.errors import InputError
 from ...sim.series import DAY, HOUR, Floats
 from .cells import quoted
-from .dates import NO_YEAR, Ints, Spelled, civil, day_numbers, month_number, spell
+from .date_order import date_order, full_years, ordered
+from .dates import COMMON_YEAR, LEAP_YEAR, NO_YEAR, Ints, civil, day_numbers, month_number, spell
 from .numbers import read_numbers
 from .table import TIME_WORDS, Column, Table
-
-COMMON_YEAR, LEAP_YEAR = 2001, 2004
-"""The years on which undated data is kept."""
 
 _PARTS = {
     "year": "year|yr|yyyy|yy|jahr|annee|anno|ano|ar|aar|jaar|rok",
     "month": "month|mo|mon|mm|monat|mois|mese|mes|maned|maand",
+    "quarter": "quarter|quartal|trimestre",
     "day": "day|dy|dd|tag|jour|giorno|dia|dag|day of month",
     "doy": "doy|day of year",
     "hour": "hours?|hr|hh|h|he|stunde|std|heure|ora|hora|uur|hour (of day|end\\w*|start\\w*)",
@@ -65,9 +64,8 @@ def read_stamps(table: Table, options: DataFile) -> Stamps:
         date = table.column(options.time_column, "time_column")
     else:
         date = _date_column(columns)
-    if date is None and "year" in parts and parts["year"].kind == "number":
-        stamps = _from_parts(table, parts)
-    elif date is None and {"month", "day"} <= parts.keys():
+    yearly = "year" in parts and parts["year"].kind == "number"
+    if date is None and (yearly or {"month", "day"} <= parts.keys()):
         stamps = _from_parts(table, parts)
     elif date := date or _numeric_column(columns):
         stamps = _from_dates(table, date, options)
@@ -75,6 +73,10 @@ def read_stamps(table: Table, options: DataFile) -> Stamps:
         return _bare_year(table, options)
     if not stamps.clock_s.any():
         stamps = _with_clock(table, stamps, columns, parts)
+    if stamps.offset_s is None:
+        stamps = attrs.evolve(stamps, offset_s=_offset_column(columns))
+    if (stamps.clock_s % 60 == 59).all():
+        stamps = attrs.evolve(stamps, clock_s=stamps.clock_s + 1, at_end=True)
     headings = " ".join(label for column in stamps.columns for label in column.labels)
     said = " ".join(column.words for column in stamps.columns)
     hour_24 = (stamps.clock_s == DAY).any() and not (stamps.clock_s == 0).any()
@@ -155,69 +157,10 @@ def _from_dates(table: Table, column: Column, options: DataFile) -> Stamps:
         text = re.sub(r"(?m)^(\d{4})\.?(\d\d)?$", lambda m: f"{m[1]}-{m[2] or '01'}", text)
     spelled = spell(text)
     _require(table, (column,), spelled.understood)
-    order = options.date_order or _date_order(table, column, spelled)
-    stamps = from_fields(table, (column,), *_ordered(spelled, order), spelled.clock_s)
+    order = options.date_order or date_order(table, column, spelled)
+    stamps = from_fields(table, (column,), *ordered(spelled, order), spelled.clock_s)
     offset_s = None if np.isnan(spelled.offset_s).all() else spelled.offset_s
     return attrs.evolve(stamps, offset_s=offset_s, order=order if spelled.unordered.any() else "")
-
-
-def _ordered(spelled: Spelled, order: str) -> tuple[Ints, Ints, Ints]:
-    year, month, day = spelled.year, spelled.month, spelled.day
-    if order == "ymd":
-        swap = spelled.unordered & (year != NO_YEAR) & (year < 100)
-        year, day = np.where(swap, day, year), np.where(swap, year, day)
-    elif order == "mdy":
-        swap = spelled.unordered
-        month, day = np.where(swap, day, month), np.where(swap, month, day)
-    return year, month, day
-
-
-def _full_years(year: Ints) -> Ints:
-    return np.select(
-        [year == NO_YEAR, year < 70, year < 100], [LEAP_YEAR, year + 2000, year + 1900], year
-    )
-
-
-def _date_order(table: Table, column: Column, spelled: Spelled) -> str:
-    """The order in which all dates exist, or failing that the one in which they run evenly."""
-    if not spelled.unordered.any():
-        return "dmy"
-    days, impossible, jumps = {}, {}, {}
-    for order in ("dmy", "mdy", "ymd"):
-        year, month, day = _ordered(spelled, order)
-        days[order] = day_numbers(_full_years(year), month, day)
-        impossible[order] = int(np.isnan(days[order]).sum())
-        steps = np.diff((days[order] * DAY + spelled.clock_s)[~np.isnan(days[order])])
-        steps = steps[steps != 0]
-        usual = np.median(steps) if steps.size else 1.0
-        jumps[order] = int((np.abs(steps - usual) > max(abs(usual) / 2, 20 * DAY)).sum())
-    row = int(spelled.unordered.argmax())
-    cell = column.cells()[row]
-    dotted = bool(re.search(r"\d\. ?\d+\.", cell))
-    best, other = sorted(("dmy", "mdy"), key=lambda o: (impossible[o], not dotted and jumps[o]))
-    flaws = {order: impossible[order] + jumps[order] for order in days}
-    if not impossible["ymd"] and 2 * flaws["ymd"] < flaws[best] and not (dotted and jumps["ymd"]):
-        return "ymd"
-    dashed = re.match(r"\d\d-\d\d-\d\d\b", cell) and flaws["ymd"] == flaws[best]
-    if dashed and not np.array_equal(days["ymd"], days[best]):
-        other = "ymd"
-    elif dotted or impossible[best] < impossible[other] or impossible[best]:
-        return best
-    elif np.array_equal(days[best], days[other]):
-        return best
-    elif not jumps[best] and jumps[other]:
-        table.notes.append(
-            f"no day is above 12, so dates are read {'day' if best == 'dmy' else 'month'} first, "
-            f'the only order in which they run evenly; if that is wrong, set date_order = "{other}"'
-        )
-        return best
-    row = int((days[best] != days[other]).argmax())
-    names = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-    raise table.fault(
-        row,
-        f"the date {quoted(column.cells()[row])} may be {names[best]} or {names[other]}, and no "
-        f'other row settles it; set date_order = "{best}" or date_order = "{other}"',
-    )
 
 
 def from_fields(
@@ -229,7 +172,7 @@ def from_fields(
     clock_s: Floats,
 ) -> Stamps:
     """Stamps from numbers. Rows with no year are a typical year."""
-    days = day_numbers(_full_years(year), month, day)
+    days = day_numbers(full_years(year), month, day)
     _require(table, columns, ~np.isnan(days) & ((year == NO_YEAR) == (year[0] == NO_YEAR)))
     stamps = Stamps(days=days, clock_s=clock_s, columns=columns)
     return undated(stamps) if year[0] == NO_YEAR else stamps
@@ -263,7 +206,12 @@ def _from_parts(table: Table, parts: dict[str, Column]) -> Stamps:
     used = {part: parts[part] for part in ("year", "month", "day") if part in parts}
     if "day" not in used and "doy" in parts:
         used = {"year": parts["year"], "doy": parts["doy"]}
+    if "month" not in used and "quarter" in parts:
+        quarters = parts["quarter"]
+        used["quarter"] = attrs.evolve(quarters, text=quarters.text.replace("Q", ""), kind="number")
     fields = {part: whole_numbers(table, column, 2300) for part, column in used.items()}
+    if "quarter" in fields:
+        fields["month"] = 3 * fields["quarter"] - 2
     year = fields.get("year", np.full(count, NO_YEAR))
     month, day = (fields.get(part, np.ones(count, np.int64)) for part in ("month", "day"))
     stamps = from_fields(table, tuple(used.values()), year, month, day, np.zeros(count))
@@ -314,6 +262,15 @@ def _with_clock(
 
 def _bare_year(table: Table, options: DataFile) -> Stamps:
     """Values with no time are a year, if their count is that of a year's hours or quarter hours."""
+    for column in table.columns:
+        cell = column.sample()[0] if column.kind == "text" else ""
+        named = TIME_WORDS.search(column.words) and re.search(r"\d", cell)
+        if named or len(re.findall(r"\d+", cell)) >= 4:
+            raise table.fault(
+                column.cells().index(cell),
+                f"{quoted(cell)} in {column.title} is not a known way to write a time; "
+                "write times such as 2025-01-31 06:00",
+            )
     places = table.lines - table.lines[0]
     for rows in (np.arange(len(places)), places):
         for hours in (8760, 8784):
@@ -330,6 +287,18 @@ def _bare_year(table: Table, options: DataFile) -> Stamps:
         f"8,784 hours of a year; add a column of times such as 2025-01-31 06:00, or name it "
         f"with time_column = {example.key}"
     )
+
+
+def _offset_column(columns: list[Column]) -> Floats | None:
+    """The offsets in a column of cells such as CEST or +02:00."""
+    for column in columns:
+        if column.kind == "text" and re.fullmatch(
+            r"[A-Z]{3,4}|(UTC)?[+-]\d\d:\d\d", column.sample()[0]
+        ):
+            offset_s = spell("00:00 " + column.text.replace("\n", "\n00:00 ")).offset_s
+            if not np.isnan(offset_s).any() and (np.ptp(offset_s) or "zone" in column.words):
+                return offset_s
+    return None
 
 
 def _zone_in(heading: str, table: Table) -> str | None:

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import dropwhile, groupby, islice, zip_longest
+from collections.abc import Iterable, Iterator
+from itertools import dropwhile, groupby, islice, pairwise, zip_longest
 
 import attrs
 import numpy as np
@@ -75,6 +75,7 @@ class Table:
     def find(self, *names: str) -> Column | None:
         """The first column that has one of these headings, whatever unit follows in brackets."""
         known = {words(re.sub(r" [(\[].*", "", c.name)): c for c in reversed(self.columns)}
+        known |= {words(column.name): column for column in reversed(self.columns)}
         return next((known[words(name)] for name in names if words(name) in known), None)
 
     def column(self, wanted: str, key: str = "column") -> Column:
@@ -99,18 +100,18 @@ class Table:
         raise InputError(f"{self.name} has no {key} {quoted(wanted)}; {suggest(wanted, names)}")
 
 
-def read_table(source: Source, heading: Row | None = None, notes: list[str] | None = None) -> Table:
-    """Find the table. A known format passes its ``heading``: the row after which the body starts."""
+def read_table(source: Source, heading: Row | None = None) -> Table:
+    """Find the table. A known format passes its ``heading``, below which the body starts."""
     head = source.head()
     rows = [row for row in head if not _is_comment(row[1]) and row[0] > (heading or (0,))[0]]
-    kinds = [[kind(cell) for cell in cells] for _, cells in rows]
+    kinds: list[list[Kind]] = [[kind(cell) for cell in cells] for _, cells in rows]
     run = _longest_run(kinds)
     if not run:
         raise InputError(
             f"{source.name} has no rows of data; it needs a time and a number on each row"
             + (f", and line {rows[-1][0]} is {quoted(' '.join(rows[-1][1]))}" if rows else "")
         )
-    usual = [_usual(column) for column in zip_longest(*kinds[run], fillvalue="empty")]
+    usual: list[Kind] = [_usual(column) for column in zip_longest(*kinds[run])]
     anchor = usual.index("date" if "date" in usual else "number" if "number" in usual else "text")
     first = rows[_first_row(rows, kinds, usual, anchor, run.start)][0]
     above = [row for row in head if row[0] < first]
@@ -130,7 +131,7 @@ def read_table(source: Source, heading: Row | None = None, notes: list[str] | No
         column = Column(at + 1, "".join(below[:1]), below, over, "empty", text)
         columns.append(attrs.evolve(column, kind=_usual([kind(c) for c in column.sample()])))
     preamble = tidy("\n".join(" ".join(cells).strip() for _, cells in above))
-    table = Table(source.name, source.form, source.separator, preamble, columns, lines, notes or [])
+    table = Table(source.name, source.form, source.separator, preamble, columns, lines, [])
     _judge_odd_rows(table, odd, [cells for _, cells in above], anchor)
     return table
 
@@ -141,9 +142,11 @@ def _is_comment(cells: list[str]) -> bool:
     )
 
 
-def _usual(kinds: list[Kind] | tuple[Kind, ...]) -> Kind:
-    counts = Counter[Kind](one for one in kinds if one != "empty")
-    return max(counts, key=lambda one: (counts[one], one != "text"), default="empty")
+def _usual(kinds: Iterable[Kind | None]) -> Kind:
+    counts = Counter(kinds)
+    ranked: list[Kind] = ["date", "clock", "number", "text"]
+    commonest: Kind = max(ranked, key=lambda one: counts[one])
+    return commonest if counts[commonest] else "empty"
 
 
 def _longest_run(kinds: list[list[Kind]]) -> slice | None:
@@ -170,20 +173,24 @@ def _first_row(
     A damaged row counts as body, so that it is named later and not taken for a title.
     """
     numeric = [at for at, one in enumerate(usual) if one == "number"]
-    first, sound = None, 0
+    first, sound, headed = None, 0, False
     for at, row in enumerate(kinds[:known]):
         row = row + ["empty"] * len(usual)
         values = [row[column] for column in numeric]
         stamped = row[anchor] == usual[anchor]
         cell = "".join(rows[at][1][anchor : anchor + 1])
-        damaged = "number" in values and len(re.findall(r"\d", cell)) >= 4
+        repeated = any(rows[at][1] == cells for _, cells in rows[:at])
         if stamped and (usual[anchor] == "date" or values.count("number") > len(values) / 2):
             first = at if first is None else first
-            sound += "number" in values and len(kinds[at]) >= len(usual)
-        elif sound < 2 and damaged and cell[0].isdigit():
-            first = at if first is None else first
-        elif sound < 2 and ("text" in values or TIME_WORDS.search(words(cell))):
-            first = None
+            sound += "number" in values and all(
+                a == b or "empty" in (a, b) or b == "text" for a, b in zip(row, usual, strict=False)
+            )
+        elif sound >= 2 or repeated:
+            continue
+        elif "text" in values or TIME_WORDS.search(words(cell)):
+            first, headed = None, "text" in values and "number" not in values
+        elif first is None and "number" in values and (headed or re.match(r"\d.*\d.*\d", cell)):
+            first = at
     return known if first is None else first
 
 
@@ -233,7 +240,7 @@ def _within_width(body: Iterator[Row], width: int, usual: int, name: str) -> Ite
             spills
             and any(
                 kind(left) == "number" and re.fullmatch(r"\d[\d.]*", right.strip())
-                for left, right in zip(cells, cells[1:], strict=False)
+                for left, right in pairwise(cells)
             )
             and not _is_comment(cells)
         ):
@@ -285,10 +292,10 @@ def _judge_odd_rows(table: Table, odd: list[Row], above: list[list[str]], anchor
         if _is_comment(cells) or cells in above:
             continue
         cell = "".join(cells[anchor : anchor + 1])
-        valued = any(kind(cells[at]) == "number" for at in numeric if at < len(cells))
+        valued = sum(kind(cells[at]) == "number" for at in numeric if at < len(cells))
         numeral = bool(re.match(r"\d\d|\d\S\d", cell)) and not re.search(r"[^\W\d]{4}", cell)
         remark = sum(map(bool, cells)) == 1 and not valued and len(table.columns) > 1
-        if not numeral and (remark or (line > end and not valued)):
+        if not numeral and (remark or (line > end and valued <= len(numeric) / 10)):
             continue
         if not numeral and (line > end or _SUMMARY.search(words(" ".join(cells)))):
             passed.append(line)

@@ -2,12 +2,15 @@
 
 import codecs
 import re
+from io import BufferedIOBase
+from itertools import islice
 from pathlib import Path
 
 from ...sim.errors import InputError
 
 MAX_BYTES = 200_000_000
 
+_PIECE_BYTES = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,7 +33,7 @@ def read_bytes(path: Path) -> bytes:
             raise InputError(f"{path} is a folder; name a file in it")
         check_size(path.stat().st_size, path.name)
         with path.open("rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
+            data = read_limited(stream)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file") from None
     except PermissionError:
@@ -41,6 +44,12 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error})") from None
     check_size(len(data), path.name)
     return data
+
+
+def read_limited(stream: BufferedIOBase) -> bytes:
+    """A stream's content, or just enough of it to show that it is past the limit."""
+    pieces = iter(lambda: stream.read(_PIECE_BYTES), b"")
+    return b"".join(islice(pieces, MAX_BYTES // _PIECE_BYTES + 1))
 
 
 def check_size(size: int, name: str, state: str = "") -> None:

@@ -160,7 +160,7 @@ def _instants(
     times_s = np.where(np.isnan(stated_s), times_s, wall_s - stated_s)
     if skipped.any():
         clash = skipped & np.isin(times_s, times_s[~skipped])
-        for at in np.flatnonzero(clash & ~np.isnan(values[rows]).all(axis=1))[:1]:
+        for at in np.flatnonzero(clash & ~np.isnan(values[rows]).all(axis=1))[:1].tolist():
             winter = fixed_zone(offset_at(wall_s[at], zone))
             raise table.fault(
                 rows[at],
@@ -182,7 +182,7 @@ def _without_duplicates(
     again = np.append(False, np.diff(times_s) == 0)
     kept = rows[~again][np.cumsum(~again) - 1]
     differs = (np.abs(values[rows] - values[kept]) > 1e-9 * np.abs(values[kept])).any(axis=1)
-    for at in np.flatnonzero(differs)[:1]:
+    for at in np.flatnonzero(differs)[:1].tolist():
         remedy = "remove one of the rows, or if the stamps are local time, set their timezone"
         if differs.mean() > 0.25 and differs.sum() > 2:
             remedy = (
@@ -209,7 +209,7 @@ def _steps(gaps_s: Floats) -> tuple[float, Floats, bool]:
     if counts.max() < 0.9 * len(gaps_s) and abs(step_s - round(step_s / 60) * 60) < 0.02 * step_s:
         step_s = round(step_s / 60) * 60.0
     turns = np.flatnonzero(np.abs(np.diff(gaps_s)) > _ALIKE * gaps_s[1:]) + 1
-    sizes = np.diff([0, *turns, len(gaps_s)])
+    sizes = np.diff(turns, prepend=0, append=len(gaps_s))
     steady = np.repeat(sizes >= max(3, min(6, len(gaps_s) / 4)), sizes)
     ratio = gaps_s / step_s
     usual = np.abs(ratio - 1) <= _ALIKE

@@ -48,9 +48,9 @@ _AMOUNT = re.compile(
 class Unit:
     """A unit as it is shown, and the factor that turns a value into one of ``base``."""
 
-    name: str
+    name: str = attrs.field(eq=False)
     base: Literal["kW", "kWh", "kg", "m³", "W/m²", "Wh/m²"]
-    factor: float
+    factor: float = attrs.field(eq=lambda factor: f"{factor:.9g}")
 
 
 def _plain(text: str) -> str:
@@ -132,7 +132,8 @@ def price_unit(label: str) -> Unit | None:
         cents = re.search(rf"{_CENTS} ?(/ ?|per |pro |je )?$", text[:at]) or re.search(
             r"\b(ct|cents?|pence|[øö]re|rappen)\b", text
         )
-        shown = f"{'cents ' if cents else ''}per {f'{size:.0f} ' if count else ''}{_shown(name)}"
+        shown = "cents " * bool(cents) + "per " + f"{count} " * bool(count) + _shown(name)
+        shown = re.sub(r"1[ ,.']000", "1000", shown)
         base = "kWh" if name in _KWH else "kg" if name in _KG else "m³"
         return Unit(shown, base, (0.01 if cents else 1) / size / (_KWH | _KG | _M3)[name])
     return None

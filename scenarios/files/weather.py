@@ -25,17 +25,21 @@ from .zones import offset_at
 
 _NOT_AIR = re.compile(
     r"dew|taupunkt|wet|soil|boden|ground|apparent|feels|chill|indoor|room|innen|raum|supply|return"
-    r"|flow|vorlauf|rucklauf|water|\b(min|max|tmin|tmax|vl|rl|flag|quality)\b"
+    r"|flow|vorlauf|rucklauf|water|\b(t?min|t?max|m[ia][nx]imum|vl|rl|flag|quality)\b"
 )
-_OUTDOOR = re.compile(r"out|ambient|aussen|extern|ester|exterieur|\bude|\bute|dry ?bulb|\bair|luft")
+_OUTDOOR = re.compile(
+    r"\bt?out|ambient|aussen|extern|\bestern|exterieur|\bude|\bute|dry ?bulb|\bair|luft"
+)
 _SUN = {
     "dni": re.compile(r"\bdni\b|(direct|beam) normal|\bgb n\b"),
     "dhi": re.compile(r"\bdhi\b|diffus|\bgd h\b"),
     "beam": re.compile(r"\bbhi\b|dire[ck]t|beam"),
-    "ghi": re.compile(r"\bghi\b|\bg h\b|glob|irradia|radia[tzc]|strahlung|shortwave|\bsolar\b"),
+    "ghi": re.compile(
+        r"\bghi\b|\bg h\b|glob|irradia|radia[tzc]|strahlung|shortwave|\bsolar\b|sw dwn|swgdn"
+    ),
 }
 _NOT_SUN = re.compile(
-    r"clear|tilt|\bpoa\b|plane|long ?wave|infrared|extraterr|\btoa\b|illum|angle|zenith|azimuth"
+    r"clear|tilt|\bpoa\b|plane|long ?wave|infrared|terrestrial|instant|\btoa\b|illum|angle|zenith|azimuth"
     r"|elevation|source|uncert|flag|\b(net|uv|time)\b"
 )
 _CODES = [-99.0, -99.9, -999.0, -999.9, -9999.0, -9900.0, 9999.0, 9999.9]
@@ -129,8 +133,11 @@ def _has_other_unit(column: Column) -> bool:
 
 def weather_from(layout: Layout, options: DataFile, zone: str | None) -> WeatherReading:
     table, stamps = layout.table, layout.stamps
-    column = table.column(options.column) if options.column else _temperature_column(layout)
+    column, *others = [table.column(options.column)] if options.column else _air_columns(layout)
     degrees, unit = _temperatures(layout, column, options)
+    for other in others:
+        degrees = (degrees + _temperatures(layout, other, options)[0]) / 2
+        table.notes.append(f"the temperature is the mean of {column.title} and {other.title}")
     named = {"ghi": layout.ghi, "dni": layout.dni, "dhi": layout.dhi, "beam": layout.beam}
     found = {name: one for name in named if (one := table.find(*named[name]))}
     raw = [_values(layout, one, options, _CODES) for one in found.values()]
@@ -152,8 +159,9 @@ def weather_from(layout: Layout, options: DataFile, zone: str | None) -> Weather
     if sun and layout.longitude is not None and timeline.step_s <= HOUR:
         _check_noon(table, sun["ghi"], layout.longitude, timeline, bool(stamps.year_hours))
     fields = describe(table, column, stamps, timeline, timeline.steps(degrees), unit, options.gaps)
+    fields["format"] = f"{layout.format}, {table.form}".removeprefix("table, ")
     return WeatherReading(
-        **fields | {"format": f"{layout.format}, {table.form}".removeprefix("table, ")},
+        **fields,
         mean_temperature_c=float(np.nanmean(degrees)),
         ghi_kwh_m2=float(np.nansum(watts["ghi"] * timeline.hours)) / 1000 if sun else None,
         sun=sun,
@@ -169,13 +177,17 @@ def is_temperature(column: Column) -> bool:
     return bool(stated or columns.TEMPERATURE_WORDS.search(column.words))
 
 
-def _temperature_column(layout: Layout) -> Column:
+def _air_columns(layout: Layout) -> list[Column]:
+    """The outdoor temperature, or failing that its minimum and maximum."""
     table, taken = layout.table, layout.stamps.columns
     if known := table.find(*layout.temperature):
-        return known
+        return [known]
     found = columns.with_damaged(table, columns.value_columns(table, taken), taken, is_temperature)
     air = [column for column in found if not _NOT_AIR.search(column.words)]
     named = list(filter(is_temperature, air))
+    extremes = [c for c in found if re.match(r"(t|temp\w*( 2m)?|t2m) ?m(in|ax)\b", c.words)]
+    if not named and sorted("min" in column.words for column in extremes) == [False, True]:
+        return extremes
     if layout.format == "table" and not named:
         named = [
             column
@@ -183,7 +195,7 @@ def _temperature_column(layout: Layout) -> Column:
             if not columns.own_unit(column, heat_unit) and not _SUN["ghi"].search(column.words)
         ]
     outdoor = [column for column in named if _OUTDOOR.search(column.words)]
-    return columns.only(table, outdoor or named, "the outdoor temperature")
+    return [columns.only(table, outdoor or named, "the outdoor temperature")]
 
 
 def _values(layout: Layout, column: Column, options: DataFile, codes: list[float]) -> Floats:
@@ -273,7 +285,7 @@ def _check_noon(
     offset_s = offset_at(0, time_zone(timeline.zone or "UTC")) if typical else 0.0
     solar_s = (ghi.edges_s[:-1] + ghi.edges_s[1:]) / 2 - offset_s + longitude * 240 - DAY / 2
     late_h = float(np.angle((weights * np.exp(2j * np.pi * solar_s / DAY)).sum())) * 12 / np.pi
-    if abs(late_h) > 0.8:
+    if abs(late_h) > 1.2:
         table.notes.append(
             f"the irradiance centres {abs(late_h):.1f} h {'after' if late_h > 0 else 'before'} "
             "solar noon at the file's longitude; check timezone and stamps"

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...agents.data_file import DataFile
 from ...sim.errors import InputError
-from ...sim.series import HOUR
+from ...sim.series import HOUR, floats
 from .cells import kind, words
 from .rows import Row, Source
 from .stamps import Stamps, from_fields, read_stamps, undated, whole_numbers
@@ -91,9 +91,9 @@ def is_typical(stamps: Stamps) -> bool:
 
 
 def _as_year(stamps: Stamps) -> Stamps:
-    """Undated, unless the rows are a real stretch of time that is not one calendar year."""
+    """Undated, unless the rows are a real stretch of time that is not one year long."""
     year = undated(stamps)
-    once = (np.diff(year.wall_s) > 0).all()
+    once = len(np.unique(year.wall_s)) == len(np.unique(stamps.wall_s))
     whole = np.ptp(year.days) >= 364
     return year if once and (whole or (np.abs(np.diff(stamps.days)) > 300).any()) else stamps
 
@@ -106,7 +106,7 @@ def _epw(source: Source, head: list[Row], options: DataFile) -> Layout | None:
     names = [_EPW_FIELDS.get(at, "") for at in range(16)]
     table = read_table(source, (periods[0], names))
     year, month, day, hour = (whole_numbers(table, one, 2300) for one in table.columns[:4])
-    clock_s = hour * HOUR
+    clock_s = floats(hour * HOUR)
     per_hour = _number(periods[1][2]) if len(periods[1]) > 2 else 1
     if per_hour and per_hour > 1:
         minute = whole_numbers(table, table.columns[4], 60)
