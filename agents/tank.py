@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from math import expm1, inf, log1p
 
 from ..sim.agent import Agent, Alarm
-from ..sim.circuit import ROUNDING, Circuit
+from ..sim.circuit import ROUNDING, Circuit, marks_of
 from ..sim.kernel import Simulation
-from ..sim.layout import Layout, OnCircuit
+from ..sim.layout import OnCircuit
 from ..sim.log import Role, Track
 from ..sim.sections import register
 from ..sim.series import HOUR
@@ -19,7 +19,7 @@ WATER_KWH_PER_M3_K = 1000 * 4.186 / 3600
 STILL_FULL = 0.95
 """A full tank that only loses heat counts as full down to this fill, or modes would chatter."""
 
-_SAME_INSTANT_S = 1e-7
+SAME_INSTANT_S = 1e-7
 
 
 def capacity_kwh(volume_m3: float, hot_c: float, cold_c: float) -> float:
@@ -38,16 +38,21 @@ def hours_to_change(kwh: float, drift_kw: float, leak_per_h: float) -> float:
     return inf if share >= 1 else -log1p(-share) / leak_per_h
 
 
+def on_the_second(due_s: float) -> float:
+    """A crossing that rounding puts just beside an input's whole second belongs to that second."""
+    return float(round(due_s)) if (due_s + SAME_INSTANT_S) % 1.0 < 2 * SAME_INSTANT_S else due_s
+
+
 @spec
-class Tank(OnCircuit):
-    """An ideal tank: hot water above cold, with a sharp boundary."""
+class Vessel(OnCircuit):
+    """The keys that every kind of tank has."""
 
     volume_m3: float = setting("Its volume; 0 means no tank.", unit="m³", at_least=0)
     hot_c: float = setting("The temperature of the hot water.", unit="°C", above=0, at_most=250)
     cold_c: float = setting("The temperature of the cold water.", unit="°C", at_least=0)
     initial_fill: float = setting("The fill at the start.", default=0.0, at_least=0, at_most=1)
     loss_w_per_k: float = setting(
-        "Standing loss of the full tank per kelvin above ambient_c. It falls with the fill.",
+        "Standing loss per kelvin above ambient_c. In an ideal tank only the hot water loses.",
         default=0.0,
         unit="W/K",
         at_least=0,
@@ -59,6 +64,11 @@ class Tank(OnCircuit):
     @property
     def capacity_kwh(self) -> float:
         return capacity_kwh(self.volume_m3, self.hot_c, self.cold_c)
+
+    @property
+    def usual_supply_c(self) -> float:
+        """What consumers need that state no temperature."""
+        return self.hot_c
 
     @property
     def leak_per_h(self) -> float:
@@ -75,14 +85,26 @@ class Tank(OnCircuit):
         if not self.loss_w_per_k:
             yield "ambient_c", "loss_w_per_k is 0"
 
-    def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
-        tanks = [other for other, tank in layout.beside(self, "tanks").items() if tank.volume_m3]
-        if name in tanks[1:]:
-            yield "", f"shares its circuit with {tanks[0]}; join their volumes in one tank"
+    def facts(self) -> dict[str, float]:
+        """What the run keeps of it."""
+        keys = ("capacity_kwh", "volume_m3", "hot_c", "cold_c")
+        return {key: getattr(self, key) for key in keys}
+
+
+@spec
+class Tank(Vessel):
+    """An ideal tank: hot water above cold, with a sharp boundary."""
 
     def build(self, name: str, sim: Simulation) -> None:
+        from .tank_bank import Bank
+
         if self.volume_m3:
-            TankAgent(name, sim.circuit_of(self), self)
+            circuit = sim.circuit_of(self)
+            tank, before = TankAgent(name, circuit, self), circuit.store
+            if isinstance(before, Bank):
+                circuit.store = Bank([*before.tanks, tank])
+            else:
+                circuit.store = Bank([before, tank]) if isinstance(before, TankAgent) else tank
 
 
 class TankAgent(Agent):
@@ -97,9 +119,7 @@ class TankAgent(Agent):
             fill=Role.LEVEL,
         )
         self.capacity_kwh = tank.capacity_kwh
-        facts = {"circuit": circuit.name, "capacity_kwh": self.capacity_kwh}
-        super().__init__(name, circuit.sim, "tank", track, **facts)
-        circuit.store = self
+        super().__init__(name, circuit.sim, "tank", track, circuit=circuit.name, **tank.facts())
         self.circuit = circuit
         self.spec = tank
         self.fill = tank.initial_fill
@@ -107,8 +127,8 @@ class TankAgent(Agent):
         self.leak_per_h = tank.leak_per_h
         self._most_in_kw = tank.max_charge_kw or inf
         self._most_out_kw = tank.max_discharge_kw or inf
-        self._net_kw = self._drift_kw = self._since_s = 0.0
-        self._watched: Sequence[float] = ()
+        self._net_kw = self.drift_kw = self._since_s = 0.0
+        self._watched: Sequence[float] | None = None
         self._marks = [0.0, 1.0]
         self._mark = 0.0
         self._due_s = inf
@@ -123,11 +143,11 @@ class TankAgent(Agent):
     def watch(self, fills: Sequence[float]) -> None:
         if fills != self._watched:
             self._watched = fills
-            self._marks = sorted({0.0, 1.0, *(fill for fill in fills if 0 < fill < 1)})
+            self._marks = marks_of(fills, self.circuit)
             self._replan = True
 
     def advance(self) -> None:
-        drift_kw = self._drift_kw
+        drift_kw = self.drift_kw
         if not drift_kw:
             return
         now = self.sim.now
@@ -174,7 +194,7 @@ class TankAgent(Agent):
         drift_kw = kw - loss_kw
         if leak and abs(drift_kw) <= ROUNDING * max(kw, self.circuit.demand_kw) and kw > 0:
             drift_kw = 0.0
-        self._net_kw, self._drift_kw, self._since_s, self._replan = kw, drift_kw, now, False
+        self._net_kw, self.drift_kw, self._since_s, self._replan = kw, drift_kw, now, False
         if not drift_kw:
             self._alarm.due_s = self._due_s = inf
             return
@@ -184,10 +204,8 @@ class TankAgent(Agent):
             mark = STILL_FULL
         kwh = (mark - fill) * self.capacity_kwh
         due_s = now + HOUR * (hours_to_change(kwh, drift_kw, leak) if leak else kwh / drift_kw)
-        # A crossing that rounding puts just beside an input's whole second belongs to that second.
-        if (due_s + _SAME_INSTANT_S) % 1.0 < 2 * _SAME_INSTANT_S:
-            due_s = float(round(due_s))
-        self._mark, self._due_s = mark, due_s
+        self._mark = mark
+        self._due_s = due_s = on_the_second(due_s)
         if leak and fill > 1e-3:
             # The log is read as straight lines, so a slow decay gets a row now and then.
             due_s = min(due_s, now + HOUR * max(0.05 / leak, 1.0))
@@ -195,7 +213,7 @@ class TankAgent(Agent):
 
     def _arrive(self) -> None:
         self.fill = fill = self._mark
-        self._drift_kw = 0.0
+        self.drift_kw = 0.0
         self._set_limits()
         if self.sim.now >= self.sim.calendar.duration_s:
             return

@@ -1,6 +1,6 @@
 """A heat circuit: the node at which supply, storage and demand balance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from heapq import heappush
 from typing import TYPE_CHECKING, Protocol
 
@@ -8,6 +8,7 @@ from .agent import Agent
 from .layout import Equipment
 from .log import Role, Track
 from .sections import register
+from .series import Steps
 from .spec import spec
 
 if TYPE_CHECKING:
@@ -27,19 +28,41 @@ class Consumer(Protocol):
 
 
 class Feed(Protocol):
-    """Brings heat that the circuit's controller has no say in, such as a link from upstream."""
+    """Brings heat that the circuit's controller has no say in, such as waste heat."""
 
     kw: float
     """What it brings now. It touches the circuit when this changes."""
 
-    @property
-    def upstream(self) -> "Circuit | None":
-        """The circuit that it draws from, if any."""
+    def request(self, lack_kw: float) -> float:
+        """Hear what is lacking, before the boilers are asked, and say how much to expect."""
         ...
 
-    def request(self, lack_kw: float) -> float:
-        """Ask upstream for heat, before any circuit is settled, and say how much to expect."""
+
+class Pipe(Protocol):
+    """A link or a collector loop. How much it carries depends on temperatures."""
+
+    @property
+    def upstream(self) -> "Circuit | None":
+        """The circuit that it draws from, if any. No ring of them may close."""
         ...
+
+    @property
+    def forecast(self) -> Steps:
+        """A rough figure of the kW that it will carry."""
+        ...
+
+
+class Settler(Protocol):
+    """Finds a circuit's flows: the circuit itself, unless temperatures have a say in them."""
+
+    def prepare(self) -> None:
+        """The plant is built, and the run is about to begin."""
+
+    def request(self) -> None:
+        """Ask for heat from outside, before any circuit is settled."""
+
+    def settle(self) -> None:
+        """Find the flows that hold from now."""
 
 
 class Store(Protocol):
@@ -63,6 +86,22 @@ class Store(Protocol):
         """Alert the circuit when the fill reaches any of these, besides empty and full."""
 
 
+def marks_of(fills: Sequence[float], circuit: "Circuit") -> list[float]:
+    """The fills at which a store alerts its circuit, in order."""
+    return sorted({0.0, 1.0, *(fill for fill in (*fills, *circuit.fills) if 0 < fill < 1)})
+
+
+class Tally:
+    """A sum of changing kW. Whole numbers keep it free of drift and of the order of its terms."""
+
+    def __init__(self) -> None:
+        self._grains = 0
+
+    def change(self, old_kw: float, new_kw: float) -> float:
+        self._grains += int(new_kw * _GRAINS_PER_KW) - int(old_kw * _GRAINS_PER_KW)
+        return self._grains / _GRAINS_PER_KW
+
+
 class Operator(Protocol):
     """Runs the circuit's boilers."""
 
@@ -83,7 +122,12 @@ class Circuit(Agent):
         sim.circuits[name] = self
         self.consumers: list[Consumer] = []
         self.feeds: list[Feed] = []
+        self.inlets: list[Pipe] = []
+        self.outlets: list[Pipe] = []
+        self.settler: Settler = self
         self.store: Store | None = None
+        self.fills: list[float] = []
+        """The fills of the store at which links switch."""
         self.operator: Operator | None = None
         self.demand_kw = 0.0
         self.share = 1.0
@@ -94,8 +138,9 @@ class Circuit(Agent):
         """Whether the controller must be asked again, whatever the load."""
         self.cause: int | None = None
         """The event that alerted the circuit at this instant."""
-        self._grains = 0
+        self._tally = Tally()
         self._dumped_kw = 0.0
+        self._short = False
         self._balanced = True
 
     def touch(self) -> None:
@@ -116,15 +161,16 @@ class Circuit(Agent):
         if len(self.consumers) == 1:
             self.demand_kw = new_kw
         else:
-            # Whole numbers keep the running sum free of drift and of the order of its terms.
-            self._grains += int(new_kw * _GRAINS_PER_KW) - int(old_kw * _GRAINS_PER_KW)
-            self.demand_kw = self._grains / _GRAINS_PER_KW
+            self.demand_kw = self._tally.change(old_kw, new_kw)
         if not self.unsettled:
             self.unsettled = True
             heappush(self.sim.unsettled, self.rank)
 
+    def prepare(self) -> None:
+        pass
+
     def request(self) -> None:
-        """Let each feed in turn ask upstream for what is still lacking."""
+        """Tell each feed in turn what is still lacking."""
         lack_kw = self.demand_kw
         for feed in self.feeds:
             lack_kw -= feed.request(max(lack_kw, 0.0))
@@ -152,31 +198,41 @@ class Circuit(Agent):
             return "the circuit has no boiler", None
         return self.operator.shortage()
 
+    def note_unmet(self, kw: float, why: Callable[[], tuple[str, int | None]]) -> None:
+        """Log the beginning or the end of a shortfall."""
+        if bool(kw) == self._short:
+            return
+        self._short = bool(kw)
+        if not kw:
+            self.log("served", "the demand is met again", self.cause, demand_kw=self.demand_kw)
+            return
+        words, cause = why()
+        self.log(
+            "unmet",
+            f"{kw:,.5g} kW of {self.demand_kw:,.5g} kW cannot be supplied; {words}",
+            cause if self.cause is None else self.cause,
+            unmet_kw=kw,
+            demand_kw=self.demand_kw,
+        )
+
+    def ration(self, share: float) -> None:
+        """Give the consumers this share of what they ask for."""
+        if share != self.share:
+            self.share = share
+            for consumer in self.consumers:
+                consumer.ration()
+
     def _leave_over(self, surplus_kw: float) -> None:
         if abs(surplus_kw) <= ROUNDING * self.demand_kw:
             surplus_kw = 0.0
         self._balanced = not surplus_kw
-        self._dump(max(surplus_kw, 0.0))
+        self.dump(max(surplus_kw, 0.0))
         short = surplus_kw < 0 < self.demand_kw
-        share = max(1 + surplus_kw / self.demand_kw, 0.0) if short else 1.0
-        if share == self.share:
-            return
-        if self.share == 1:
-            why, cause = self.shortage()
-            self.log(
-                "unmet",
-                f"{-surplus_kw:,.5g} kW of {self.demand_kw:,.5g} kW cannot be supplied; {why}",
-                cause if self.cause is None else self.cause,
-                unmet_kw=-surplus_kw,
-                demand_kw=self.demand_kw,
-            )
-        elif share == 1:
-            self.log("served", "the demand is met again", self.cause, demand_kw=self.demand_kw)
-        self.share = share
-        for consumer in self.consumers:
-            consumer.ration()
+        self.note_unmet(-surplus_kw if short else 0.0, self.shortage)
+        self.ration(max(1 + surplus_kw / self.demand_kw, 0.0) if short else 1.0)
 
-    def _dump(self, kw: float) -> None:
+    def dump(self, kw: float) -> None:
+        """Throw this much heat away from now."""
         if kw == self._dumped_kw:
             return
         if not self._dumped_kw:

@@ -5,17 +5,17 @@ Between two instants every heat flow is constant. At an instant, in this order:
 1. Inputs. Every process that is due runs, and touches the circuits that it affects.
 2. Requests. Touched circuits ask their links for heat, downstream first.
 3. Settlement. Each touched circuit, upstream first, asks its controller, fires its boilers,
-   balances its store, logs what is unmet or dumped, and schedules the next crossing.
+   balances its store, logs what is unmet or dumped, and schedules the next crossing. If a link
+   gives other than was expected, the requests are made again before the next circuit settles.
 """
 
 from collections import Counter
-from graphlib import CycleError, TopologicalSorter
 from heapq import heappop
 
 import simpy
 
 from .agent import Agent
-from .circuit import Circuit
+from .circuit import Circuit, Settler
 from .errors import InputError, SimulationError
 from .layout import Layout, OnCircuit
 from .log import Event
@@ -38,6 +38,8 @@ class Simulation:
         self.circuits: dict[str, Circuit] = {}
         self.unsettled: list[int] = []
         """A heap of the ranks of the circuits that wait for settlement."""
+        self.ask_again = False
+        """Whether a settlement has made the requests of this instant stale."""
         self._second = (0.0, 0)
         self._day = (0.0, 0)
 
@@ -57,17 +59,21 @@ class Simulation:
     def run(self) -> None:
         """Simulate the period. After an error the tracks are good up to ``now``."""
         circuits = self._upstream_first()
-        linked = any(circuit.feeds for circuit in circuits)
+        linked = any(circuit.feeds or circuit.inlets for circuit in circuits)
+        settlers = [circuit.settler for circuit in circuits]
+        for settler in settlers:
+            settler.prepare()
         peek, step, unsettled = self.env.peek, self.env.step, self.unsettled
         end_s = self.calendar.duration_s
         now, settlements = 0.0, 0
         try:
             self.catch_up()
             while True:
-                if linked:
-                    self._request(circuits)
+                self.ask_again = linked
                 while unsettled:
-                    circuits[heappop(unsettled)].settle()
+                    if self.ask_again:
+                        self._request(settlers)
+                    settlers[heappop(unsettled)].settle()
                     settlements += 1
                     if not settlements % 100:
                         self._watch_for_chatter(settlements)
@@ -84,24 +90,33 @@ class Simulation:
                 agent.finish()
 
     def _upstream_first(self) -> list[Circuit]:
-        sources = {
-            name: [feed.upstream.name for feed in circuit.feeds if feed.upstream]
-            for name, circuit in sorted(self.circuits.items())
-        }
-        try:
-            circuits = [self.circuits[name] for name in TopologicalSorter(sources).static_order()]
-        except CycleError as error:
-            ring = " -> ".join(error.args[1])
-            raise InputError(f"links: heat would flow in a ring ({ring}); remove a link") from None
-        for rank, circuit in enumerate(circuits):
+        """Each circuit after those that feed it, and these in the order in which it asks them."""
+        feeding = {inlet.upstream for one in self.circuits.values() for inlet in one.inlets}
+        waiting = [one for _, one in sorted(self.circuits.items())[::-1] if one not in feeding]
+        ranks: dict[Circuit, int] = {}
+        while waiting:
+            sources = (inlet.upstream for inlet in waiting[-1].inlets)
+            source = next((one for one in sources if one and one not in ranks), None)
+            if source is None:
+                ranks[waiting.pop()] = len(ranks)
+            else:
+                waiting.append(source)
+        for circuit, rank in ranks.items():
             circuit.rank = rank
             self.unsettled.append(rank)
-        return circuits
+        return list(ranks)
 
-    def _request(self, circuits: list[Circuit]) -> None:
-        below = len(circuits)
-        while (below := max((r for r in self.unsettled if r < below), default=-1)) >= 0:
-            circuits[below].request()
+    def _request(self, settlers: list[Settler]) -> None:
+        """A request touches only circuits upstream, which join those still to be asked."""
+        unsettled = self.unsettled
+        self.ask_again = False
+        ranks, known = sorted(unsettled), len(unsettled)
+        while ranks:
+            rank = ranks.pop()
+            settlers[rank].request()
+            if len(unsettled) != known:
+                ranks, known = sorted(unsettled), len(unsettled)
+                del ranks[ranks.index(rank) :]
 
     def _watch_for_chatter(self, settlements: int) -> None:
         if self.now - self._second[0] >= 1:
