@@ -21,7 +21,6 @@ from ..sim.run import Run
 from ..sim.spec import rules
 from .scenario import Scenario
 
-
 Given: TypeAlias = Controller | type[Controller]
 
 

@@ -56,7 +56,7 @@ class Course:
 
 def expected_demand(circuit: Circuit) -> Steps:
     """All that its consumers will ask for, as far as that is known beforehand."""
-    return _sum_of_forecasts(circuit.consumers, circuit)
+    return _sum_of_forecasts([*circuit.consumers, *circuit.outlets], circuit)
 
 
 def _sum_of_forecasts(parts: list, circuit: Circuit) -> Steps:
@@ -85,7 +85,7 @@ class Outlook:
     def brought(self) -> Steps:
         # A network stands among the feeds too, but its forecast is one of demand.
         feeds = [feed for feed in self.circuit.feeds if feed not in self.circuit.consumers]
-        return _sum_of_forecasts(feeds, self.circuit)
+        return _sum_of_forecasts([*feeds, *self.circuit.inlets], self.circuit)
 
     @cached_property
     def markets(self) -> dict[str, Market]:

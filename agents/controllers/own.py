@@ -11,7 +11,7 @@ from ...sim.kernel import Simulation
 from ...sim.spec import spec
 from ..own_code import BadAnswer, OwnCode, brief, number, text
 from ..plugins import Own, add_kind
-from . import charge_state, hysteresis, thresholds  # noqa: F401  their names are not free
+from . import charge_state, hysteresis, predictive  # noqa: F401  their names are not free
 from .base import ControllerSpec
 from .interface import FOLLOW, AtLeast, Controller, Decision, Setpoint, View
 from .reminders import Reminders

@@ -1,0 +1,135 @@
+"""From the plant and its forecasts to the prospect for which a plan is made."""
+
+from math import floor, inf
+
+import numpy as np
+
+from ...sim.series import HOUR, Floats, floats
+from ..boiler import BoilerAgent
+from ..load import Demand
+from ..network import NetworkAgent
+from ..outages import planned_spans
+from .crews import Firing
+from .dispatch import Dispatcher
+from .forecast import Course, Outlook
+from .planning import PlanFailed
+from .prospect import Prospect
+
+USUAL_ERROR = 0.15
+"""The relative error assumed of persistence, and of a demand that answers to the plant."""
+
+
+class Horizon:
+    """``boilers``, ``firings`` and ``edges_s`` are those of the last prospect."""
+
+    def __init__(
+        self, agent: Dispatcher, outlook: Outlook, step_h: float | None, start_cost: float | None
+    ) -> None:
+        self._agent, self._sim, self._outlook = agent, agent.sim, outlook
+        self._start_cost = start_cost
+        self._firing_of = {b: Firing.of(b.name, b.spec) for b in agent.boilers}
+        calendar = agent.sim.calendar
+        self._outages = {b: planned_spans(b.spec.planned_outages, calendar) for b in agent.boilers}
+        self.step_h = step_h or self._step_of_prices()
+        self._origin_s = float(calendar.hour_edges()[1]) % HOUR if self.step_h <= 1 else 0.0
+        known = all(isinstance(one, Demand | NetworkAgent) for one in agent.circuit.consumers)
+        errors = {"perfect": 0.0, "persistence": USUAL_ERROR, "noisy": outlook.error}
+        self._error = max(errors[outlook.method], 0.0 if known else USUAL_ERROR)
+        self._demand = Course(outlook.demand)
+        off_step = (outlook.demand.edges_s[1:-1] - self._origin_s) % (self.step_h * HOUR)
+        self._uneven = outlook.method == "perfect" and bool(off_step.any())
+        self.boilers: list[BoilerAgent] = []
+        self.firings: list[Firing] = []
+        self.edges_s: list[float] = []
+
+    def _step_of_prices(self) -> float:
+        markets, hours_s = self._outlook.markets, self._sim.calendar.hour_edges()
+        changes_s = np.concatenate(
+            [markets[boiler.fuel].prices.edges_s[1:-1] for boiler in self._agent.boilers]
+        )
+        fits = (h for h in (1.0, 0.5) if not ((changes_s - hours_s[1]) % (h * HOUR)).any())
+        return next(fits, 0.25)
+
+    def next_plan_s(self, every_h: float) -> float:
+        """A step's edge. A plan is no good for longer than a repair is expected to take."""
+        repairs = (b.spec.repair_h for b in self._agent.boilers if _broken(b))
+        steps = max(round(min(every_h, *repairs, inf) / self.step_h), 1)
+        return float(self._edges_ahead(steps)[-1])
+
+    def _edges_ahead(self, steps: int) -> Floats:
+        step_s = self.step_h * HOUR
+        last = floor((self._sim.now - self._origin_s) / step_s + 1e-6)
+        return self._origin_s + step_s * (last + np.arange(1, steps + 1))
+
+    def look(self, ahead_h: float) -> Prospect:
+        now, end_s = self._sim.now, self._sim.calendar.duration_s
+        grid_s = np.minimum(self._edges_ahead(max(round(ahead_h / self.step_h), 1)), end_s)
+        turns_s = [s for spans in self._outages.values() for span in spans for s in span]
+        edges_s = np.unique([now, *grid_s, *(s for s in turns_s if now < s < grid_s[-1])])
+        available = self._availability(edges_s)
+        self.edges_s = edges_s.tolist()
+        self.boilers = [boiler for boiler, steps in available.items() if steps.any()]
+        self.firings = [self._firing_of[boiler] for boiler in self.boilers]
+        if not self.boilers:
+            raise PlanFailed("every boiler is down")
+        outlook, store = self._outlook, self._agent.store
+        load_kw = outlook.load_kw(edges_s)
+        reserve_kwh = store.capacity_kwh * self._agent.reserve_fill
+        tank = getattr(store, "spec", None)
+        spare = [b.spec for b in self._agent.boilers if not b.down]
+        return Prospect(
+            firings=self.firings,
+            hours=np.diff(edges_s) / HOUR,
+            load_kw=load_kw,
+            peak_kw=load_kw + self._above_mean_kw(edges_s),
+            error=self._error,
+            fuel_prices=floats([outlook.price_per_kwh(b.fuel, edges_s) for b in self.boilers]),
+            available=floats([available[boiler] for boiler in self.boilers]),
+            standby_kw=sum(
+                b.max_kw for b in self._agent.boilers if b not in self.boilers and not b.down
+            ),
+            backup_start_h=max((boiler.start(True)[0] for boiler in spare), default=0.0),
+            room_kwh=store.capacity_kwh - reserve_kwh,
+            reserve_kwh=reserve_kwh,
+            leak_per_h=getattr(store, "leak_per_h", 0.0),
+            charge_kw=getattr(tank, "max_charge_kw", None) or inf,
+            discharge_kw=getattr(tank, "max_discharge_kw", None) or inf,
+            start_cost=self._start_cost,
+            final=edges_s[-1] == end_s,
+        )
+
+    def _availability(self, edges_s: Floats) -> dict[BoilerAgent, np.ndarray]:
+        """Maintenance is known beforehand. A failure is not, and is taken to last its mean."""
+        starts_s, boilers = edges_s[:-1], self._agent.boilers
+        down = {boiler: np.zeros(len(starts_s), dtype=bool) for boiler in boilers}
+        for boiler, steps in down.items():
+            for start_s, end_s in self._outages[boiler]:
+                steps |= (start_s <= starts_s) & (starts_s < end_s)
+            if _broken(boiler):
+                steps |= starts_s < self._sim.now + boiler.spec.repair_h * HOUR
+        any_down = np.any(list(down.values()), axis=0)
+        return {
+            boiler: ~steps & (any_down | (not boiler.spec.reserve or boiler is boilers[0]))
+            for boiler, steps in down.items()
+        }
+
+    def _above_mean_kw(self, edges_s: Floats) -> Floats | float:
+        if not self._uneven:
+            return 0.0
+        demand = self._outlook.demand
+        fine_s = np.union1d(edges_s[:-1], demand.between(edges_s[0], edges_s[-1]).edges_s[:-1])
+        peaks_kw = np.maximum.reduceat(demand.at(fine_s), np.searchsorted(fine_s, edges_s[:-1]))
+        return np.maximum(peaks_kw - self._demand.means(edges_s[:-1], edges_s[1:]), 0.0)
+
+    def change_kw(self, end_s: float) -> float:
+        """By how much the mean demand from now to then is known to exceed the present one."""
+        if not self._uneven:
+            return 0.0
+        now = self._sim.now
+        mean_kw = self._demand.means(floats([now]), floats([end_s]))[0]
+        return float(mean_kw - self._outlook.demand.at(now))
+
+
+def _broken(boiler: BoilerAgent) -> bool:
+    """Whether it is down, with no known end."""
+    return any(kind != "maintenance" for kind in boiler.down)

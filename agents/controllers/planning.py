@@ -1,0 +1,231 @@
+"""The plan: dynamic programming over the heat in the tank and the boilers that are lit.
+
+Going back from the horizon, it finds the least cost of the remaining steps for each state and each
+of some levels of the tank. A step's best output either ends at one of these levels or lies at a
+bend of the crew's cost line, so only those are tried. Because the result covers every level, the
+controller can choose well wherever the plant turns out to be.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...sim.series import Floats, floats
+from .crews import Offer, crews_of
+from .prospect import DUMPED, Prospect
+from .switching import NEVER, Change, Cycle, State, Timer
+
+LEVELS = 65
+MOST_CELLS = 20_000_000
+"""The largest table of a plan: steps by crews by crews by levels."""
+
+
+class PlanFailed(Exception):
+    """The message says why."""
+
+
+class Situation(NamedTuple):
+    """The plant at the instant of a choice. Boilers are places in the prospect's firings."""
+
+    step: int
+    hours: float
+    """The time to the end of that step."""
+    load_kw: float
+    stored_kwh: float
+    lit: frozenset[int]
+    cold: frozenset[int]
+    held: Collection[int]
+    """The boilers that cannot be stopped now."""
+    unable: Collection[int]
+    bound_h: Mapping[int, float]
+    """How much longer each must stay as it is."""
+
+
+class Choice(NamedTuple):
+    outputs_kw: dict[int, float]
+    cycle: Cycle | None
+    worth_per_kwh: float
+    """What one more kWh in the tank would save."""
+
+
+class Plan:
+    def __init__(self, prospect: Prospect, step_h: float) -> None:
+        self.prospect = prospect
+        if not (np.isfinite(prospect.load_kw).all() and np.isfinite(prospect.fuel_prices).all()):
+            raise PlanFailed("the forecast holds a value that is no number")
+        self._crews = crews = crews_of(prospect.firings, prospect.usual_prices)
+        self._levels = np.linspace(0.0, prospect.room_kwh, LEVELS if prospect.room_kwh else 1)
+        if len(prospect.hours) * len(crews) ** 2 * LEVELS > MOST_CELLS:
+            raise PlanFailed(
+                f"{len(prospect.firings)} boilers over {len(prospect.hours)} steps are too many to "
+                "plan; shorten horizon_h or lengthen step_h"
+            )
+        prices = prospect.steering_prices(), DUMPED * prospect.dearest, prospect.unmet_prices()
+        self._offers = [Offer(prospect.firings, crew, *prices) for crew in crews]
+        self._cycles = [Cycle.of(prospect, crew, step_h) for crew in crews]
+        self._timer = Timer(prospect, step_h)
+        self._states = self._timer.states(crews)
+        self._crew_of = np.array([state.crew for state in self._states])
+        self._changes: dict[tuple[frozenset[int], frozenset[int]], list[Change]] = {}
+        self._ahead = self._solve()
+        if not (np.abs(self._ahead) < NEVER).all():
+            raise PlanFailed("its costs are too large to compute with")
+
+    # Backwards, once.
+
+    def _solve(self) -> Floats:
+        """The least cost from the end of each step, by state and level."""
+        prospect, levels, crew_of = self.prospect, self._levels, self._crew_of
+        steps, states, count = len(prospect.hours), len(self._states), len(levels)
+        to_level = self._costs_to_levels()
+        shift, part, at_bend = self._moves_at_bends()
+        changes = self._costs_of_changes()
+        following, early = self._timer.successors(self._crews)
+        early_cost = early[:, :, None] * prospect.unmet_price * self._offers[-1].max_kw * 24
+        risks = np.stack([prospect.risk(crew, levels) for crew in self._crews], axis=1)
+        risks *= prospect.hours[:, None, None]
+        below, share = self._after_leaks()
+
+        padded = np.full((states, 3 * count + 1), NEVER)
+        windows = sliding_window_view(padded.ravel(), count + 1)
+        shift += (np.arange(states) * padded.shape[1] + count)[:, None]
+        timed = self._timer.place is not None
+        ahead = np.empty((steps, states, count))
+        best = np.tile(-prospect.leftover_price() * levels, (states, 1))
+        for step in range(steps - 1, -1, -1):
+            ahead[step] = best = best + risks[step, crew_of]
+            padded[:, count : 2 * count] = best
+            moved = windows[shift[step]]
+            moved = moved[..., :-1] * (1 - part[step]) + moved[..., 1:] * part[step] + at_bend[step]
+            best = np.minimum((to_level[step] + best[:, :, None]).min(axis=1), moved.min(axis=1))
+            if prospect.leak_per_h:
+                lower = best[:, below[step]]
+                best = lower + (best[:, below[step] + 1] - lower) * share[step]
+            if timed:
+                best = (best[following] + changes[step, crew_of] + early_cost).min(axis=1)
+            else:
+                best = (best + changes[step]).min(axis=1)
+        return ahead
+
+    def _costs_to_levels(self) -> Floats:
+        """By step, state, level reached and level left. It depends on their difference alone."""
+        prospect, levels = self.prospect, self._levels
+        hours, load_kw = prospect.hours[:, None], prospect.load_kw
+        net_kw = np.concatenate([levels[:0:-1], -levels]) / hours
+        allowed = (net_kw <= prospect.charge_kw) & (-net_kw <= prospect.discharge_kw)
+        costs = np.stack([offer.costs(load_kw[:, None] + net_kw) for offer in self._offers], axis=1)
+        for crew, cycle in enumerate(self._cycles):
+            if cycle:
+                steady = costs[:, crew, len(levels) - 1]
+                np.minimum(steady, cycle.cost(load_kw, self._offers[crew].bend_costs[:, 0]), steady)
+        costs = np.where(allowed[:, None], costs * hours[:, None], NEVER)[:, self._crew_of]
+        return sliding_window_view(costs, len(levels), axis=2)[:, :, ::-1]
+
+    def _moves_at_bends(self) -> tuple[np.ndarray, Floats, Floats]:
+        """By step, state and bend: whole levels gained, the part of one more, and the cost."""
+        prospect, count = self.prospect, len(self._levels)
+        hours, load_kw = prospect.hours[:, None, None], prospect.load_kw[:, None]
+        width = max(offer.bends_kw.shape[1] for offer in self._offers)
+        outputs, costs = [], []
+        for offer in self._offers:
+            bends_kw = offer.bends_kw[:, np.minimum(np.arange(width), offer.bends_kw.shape[1] - 1)]
+            kw = bends_kw.clip(load_kw - prospect.discharge_kw, load_kw + prospect.charge_kw)
+            outputs.append(kw - load_kw)
+            costs.append(offer.costs(kw))
+        level_kwh = self._levels[1] if count > 1 else 1.0
+        gained = (np.stack(outputs, axis=1) * hours / level_kwh).clip(-count, count)
+        gained, cost = gained[:, self._crew_of], (np.stack(costs, axis=1) * hours)[:, self._crew_of]
+        whole = np.floor(gained)
+        return whole.astype(int), (gained - whole)[..., None], cost[..., None]
+
+    def _costs_of_changes(self) -> Floats:
+        """By step, crew before, crew after and level. All but the lead start cold."""
+        prospect, crews = self.prospect, self._crews
+        costs = np.empty((len(prospect.hours), len(crews), len(crews), len(self._levels)))
+        cold = frozenset(range(1, len(prospect.firings)))
+        for row, before in enumerate(crews):
+            for column, change in enumerate(self._changes_from(frozenset(before), cold)):
+                costs[:, row, column] = change.cost(prospect.load_kw[:, None], self._levels)
+        return costs
+
+    def _changes_from(self, lit: frozenset[int], cold: frozenset[int]) -> list[Change]:
+        if (lit, cold) not in self._changes:
+            self._changes[lit, cold] = [Change(self.prospect, lit, c, cold) for c in self._crews]
+        return self._changes[lit, cold]
+
+    def _after_leaks(self) -> tuple[np.ndarray, Floats]:
+        """Where each level is after a step's loss: the level below, and the part of one more."""
+        left_kwh = np.maximum(self._kept_kwh(self._levels, self.prospect.hours[:, None]), 0.0)
+        place = left_kwh / (self._levels[-1] or 1.0) * (len(self._levels) - 1)
+        below = np.minimum(place.astype(int), len(self._levels) - 2)
+        return below, place - below
+
+    def _kept_kwh(self, stored_kwh: Floats | float, hours: Floats | float) -> Floats:
+        prospect = self.prospect
+        lost = -np.expm1(-prospect.leak_per_h * hours)
+        return stored_kwh - (stored_kwh + prospect.reserve_kwh) * lost
+
+    # Forwards, whenever the controller is asked.
+
+    def choose(self, now: Situation) -> Choice:
+        """The outputs that cost least from here to the horizon."""
+        prospect, levels, step, hours = self.prospect, self._levels, now.step, now.hours
+        stored_kwh = now.stored_kwh
+        if prospect.leak_per_h:
+            stored_kwh = float(self._kept_kwh(stored_kwh, hours))
+        lowest_kw = max(min(-stored_kwh / hours, 0.0), -prospect.discharge_kw)
+        highest_kw = min(max((prospect.room_kwh - stored_kwh) / hours, 0.0), prospect.charge_kw)
+        to_levels_kw = np.append(0.0, (levels - stored_kwh) / hours)
+        least, best = np.inf, None
+        for crew, change in enumerate(self._changes_from(now.lit, now.cold)):
+            offer, cycle = self._offers[crew], self._cycles[crew]
+            if any(n in now.unable and prospect.firings[n].switched for n in offer.crew):
+                continue
+            net_kw = np.concatenate([to_levels_kw, offer.bends_kw[step] - now.load_kw])
+            net_kw = np.minimum(np.maximum(net_kw, lowest_kw), highest_kw)
+            costs = offer.costs_in(step, now.load_kw + net_kw)
+            cycling = cycle and cycle.cost(floats(now.load_kw), offer.bend_costs[step, 0])
+            if cycling is not None and cycling < costs[0]:
+                costs[0] = cycling
+            else:
+                cycle = None
+            ahead = self._ahead[step, self._state(crew, now)]
+            ends_kwh = stored_kwh + net_kw * hours
+            costs = costs * hours + np.interp(ends_kwh, levels, ahead)
+            if stored_kwh < 0:
+                # The reserve has been drawn on, and is made good before anything is stored.
+                costs -= np.minimum(ends_kwh, 0.0) * max(
+                    self._worth(ahead, 0.0), self._refill(step)
+                )
+            place = int(costs.argmin())
+            cost = costs[place] + change.cost(now.load_kw, now.stored_kwh)
+            if any(n not in offer.crew for n in now.held):
+                cost += NEVER / 1e10
+            if cost < least:
+                least = cost
+                best = offer, float(net_kw[place]), None if place else cycle, ahead, ends_kwh[place]
+        if best is None:
+            raise PlanFailed("no choice has a cost that is a number")
+        offer, kw, cycle, ahead, end_kwh = best
+        return Choice(offer.shares(step, now.load_kw + kw), cycle, self._worth(ahead, end_kwh))
+
+    def _state(self, crew: int, now: Situation) -> int:
+        timer, members = self._timer, self._crews[crew]
+        if timer.place is None:
+            return crew
+        hold = timer.longest(members)
+        if (timer.place in members) == (timer.place in now.lit):
+            hold = min(hold, timer.steps(now.bound_h[timer.place] - now.hours))
+        return self._states.index(State(crew, hold))
+
+    def _refill(self, step: int) -> float:
+        return 1.01 * self.prospect.dearest if self.prospect.backup_start_h else 0.0
+
+    def _worth(self, ahead: Floats, stored_kwh: float) -> float:
+        if len(ahead) == 1:
+            return 0.0
+        level_kwh = self._levels[1]
+        below = min(max(int(stored_kwh / level_kwh), 0), len(ahead) - 2)
+        return float((ahead[below] - ahead[below + 1]) / level_kwh)

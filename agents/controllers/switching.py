@@ -1,0 +1,149 @@
+"""Starts and stops in a plan: which state may follow which, and at what cost."""
+
+from collections.abc import Collection, Sequence
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from ...sim.series import Floats
+from .prospect import DUMPED, Prospect
+
+NEVER = 1e30
+"""The cost of what cannot be done. Infinity would turn into NaN when it is interpolated."""
+
+LONGEST_HOLD = 12
+"""Minimum times are planned up to this many steps. The boiler keeps longer ones by itself."""
+
+
+class State(NamedTuple):
+    crew: int
+    hold: int
+    """The steps after this one for which the timed boiler must stay on, or off."""
+
+
+class Timer:
+    """The minimum on and off times, in steps, of the first boiler that has one above a step."""
+
+    def __init__(self, prospect: Prospect, step_h: float) -> None:
+        self.place: int | None = None
+        self._holds = {True: 0, False: 0}
+        self._step_h = step_h
+        for place, firing in enumerate(prospect.firings):
+            on_h, off_h = firing.spec.min_on_h, firing.spec.min_off_h
+            if firing.switched and max(on_h, off_h) > step_h:
+                self.place = place
+                self._holds = {True: self.steps(on_h - step_h), False: self.steps(off_h - step_h)}
+                break
+
+    def steps(self, hours: float) -> int:
+        return ceil(min(max(hours / self._step_h - 1e-9, 0), LONGEST_HOLD))
+
+    def longest(self, crew: Collection[int]) -> int:
+        return self._holds[self.place in crew]
+
+    def states(self, crews: Sequence[tuple[int, ...]]) -> list[State]:
+        holds = (range(self.longest(crew) + 1) for crew in crews)
+        return [State(number, hold) for number, some in enumerate(holds) for hold in some]
+
+    def successors(self, crews: Sequence[tuple[int, ...]]) -> tuple[np.ndarray, Floats]:
+        """For each state and next crew: the next state, and 1 if that breaks a minimum time."""
+        states = self.states(crews)
+        number_of = {state: number for number, state in enumerate(states)}
+        following = np.zeros((len(states), len(crews)), dtype=int)
+        early = np.zeros(following.shape)
+        for row, state in enumerate(states):
+            for column, crew in enumerate(crews):
+                turned = (self.place in crew) != (self.place in crews[state.crew])
+                hold = self.longest(crew) if turned else max(state.hold - 1, 0)
+                following[row, column] = number_of[State(column, hold)]
+                early[row, column] = turned and state.hold > 0
+        return following, early
+
+
+class Change:
+    """Going from one crew to another."""
+
+    def __init__(
+        self,
+        prospect: Prospect,
+        before: Collection[int],
+        after: Collection[int],
+        cold: Collection[int],
+    ) -> None:
+        firings = prospect.firings
+        started = [n for n in after if n not in before and firings[n].switched]
+        stopped = [firings[n].spec for n in before if n not in after]
+        kept = [firings[n] for n in after if n not in started]
+        self._prospect = prospect
+        self._price = sum(prospect.start_price(n, n in cold) for n in started)
+        self._wait_h = max((firings[n].spec.start(n in cold)[0] for n in started), default=0.0)
+        self._burning_kw = sum(firing.spec.max_kw for firing in kept if firing.switched)
+        self._ready_kw = sum(firing.spec.max_kw for firing in kept)
+        self._burn_out_h = max((boiler.burn_out_h for boiler in stopped), default=0.0)
+        # A dying fire gives half its last output, which is taken to be midway in its range.
+        self._dying_kw = sum((b.min_kw + b.max_kw) / 4 for b in stopped if b.burn_out_h)
+
+    def cost(self, load_kw: Floats | float, stored_kwh: Floats | float) -> Floats | float:
+        """The starts, the gap that they leave if the tank is low, and heat that finds no room."""
+        prospect, cost = self._prospect, self._price
+        if self._wait_h:
+            held_kwh = stored_kwh + prospect.reserve_kwh
+            for kw, price in (
+                (self._burning_kw, prospect.dearest),
+                (self._ready_kw, prospect.unmet_price),
+            ):
+                gap_kw = load_kw - kw
+                lacking_kw = np.maximum(
+                    gap_kw - np.minimum(held_kwh / self._wait_h, prospect.discharge_kw), 0.0
+                )
+                cost = cost + price * self._wait_h * lacking_kw
+        if self._burn_out_h:
+            surplus_kwh = (self._dying_kw - load_kw) * self._burn_out_h
+            over_kwh = np.maximum(stored_kwh + surplus_kwh - prospect.room_kwh, 0.0)
+            cost = cost + prospect.dearest * over_kwh
+        return cost
+
+
+class Cycle:
+    """A boiler that goes on and off within a step, because the tank is too small to last one."""
+
+    def __init__(self, prospect: Prospect, place: int) -> None:
+        self.place = place
+        self._prospect = prospect
+        self._boiler = prospect.firings[place].spec
+        self._start_price = prospect.start_price(place, cold=False)
+
+    @classmethod
+    def of(cls, prospect: Prospect, crew: tuple[int, ...], step_h: float) -> "Cycle | None":
+        limited = [n for n in crew if prospect.firings[n].spec.min_kw]
+        if len(limited) != 1:
+            return None
+        boiler = prospect.firings[limited[0]].spec
+        lasts_h = max(step_h, boiler.min_on_h, boiler.min_off_h)
+        small = 0 < prospect.room_kwh < 2 * boiler.min_kw * lasts_h
+        return cls(prospect, limited[0]) if small else None
+
+    def levels_kwh(self, load_kw: Floats) -> tuple[Floats, Floats]:
+        """The stored heat at which it starts, and at which it stops."""
+        boiler, prospect = self._boiler, self._prospect
+        low_kwh = np.maximum(load_kw * boiler.warm_start_h - prospect.reserve_kwh, 0.0)
+        dying_kwh = np.maximum(boiler.min_kw / 2 - load_kw, 0.0) * boiler.burn_out_h
+        return low_kwh, prospect.room_kwh - dying_kwh
+
+    def cost(self, load_kw: Floats, cost_at_min: Floats) -> Floats:
+        """The mean cost per hour of serving a load below the minimum."""
+        boiler, prospect = self._boiler, self._prospect
+        low_kwh, high_kwh = self.levels_kwh(load_kw)
+        surplus_kw = boiler.min_kw - load_kw
+        possible = (load_kw > 0) & (load_kw <= prospect.discharge_kw)
+        possible &= (surplus_kw > 0) & (surplus_kw <= prospect.charge_kw)
+        possible &= high_kwh - low_kwh > 0.1 * prospect.room_kwh
+        swing_kwh = np.where(possible, high_kwh - low_kwh, 1.0)
+        on_h = swing_kwh / np.where(possible, surplus_kw, 1.0)
+        off_h = swing_kwh / np.where(possible, load_kw, 1.0)
+        too_long_h = np.maximum(boiler.min_on_h - on_h, 0.0)
+        too_late_h = np.maximum(boiler.min_off_h - off_h, 0.0)
+        wasted = prospect.dearest * (2 * DUMPED * too_long_h * surplus_kw + too_late_h * load_kw)
+        cycle = cost_at_min * (on_h + too_long_h) + self._start_price + wasted
+        return np.where(possible, cycle / (on_h + too_long_h + off_h + too_late_h), NEVER)
