@@ -113,7 +113,7 @@ class DynamicBuilding(Building):
                 yield (
                     "emitter_kw",
                     f"{self.emitter_kw:g} is below the {need_kw:,.4g} kW that the building loses "
-                    "on a mean day of the coldest month, so it will be cold whatever the plant does",
+                    "on a mean day of the coldest month, so it will be cold",
                 )
 
     @property

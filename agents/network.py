@@ -138,7 +138,6 @@ class NetworkAgent(Agent):
     """
 
     kw = 0.0
-    upstream = None
 
     def __init__(self, name: str, circuit: Circuit, network: Network) -> None:
         sim = circuit.sim
@@ -159,9 +158,10 @@ class NetworkAgent(Agent):
 
     def request(self, lack_kw: float) -> float:
         circuit, before_kw = self.circuit, self._drawn_kw
-        circuit.change_demand(before_kw, 0.0)
-        self._drawn_kw = self._standing_kw + self._markup * circuit.demand_kw
-        circuit.change_demand(0.0, self._drawn_kw)
+        if self._markup or before_kw != self._standing_kw:
+            circuit.change_demand(before_kw, 0.0)
+            self._drawn_kw = self._standing_kw + self._markup * circuit.demand_kw
+            circuit.change_demand(0.0, self._drawn_kw)
         self.ration()
         return before_kw - self._drawn_kw
 

@@ -25,9 +25,10 @@ class Rooms:
         self.loss_kw_per_k = loss_kw_per_k
         self.air_c = self.mass_c = initial_c
         self._coupling = coupling_kw_per_k
+        self._pull_per_h = coupling_kw_per_k / air_kwh_per_k
         of_air = (loss_kw_per_k + coupling_kw_per_k) / air_kwh_per_k
         of_mass = coupling_kw_per_k / mass_kwh_per_k
-        gap = sqrt((of_air - of_mass) ** 2 + 4 * of_mass * coupling_kw_per_k / air_kwh_per_k)
+        gap = sqrt((of_air - of_mass) ** 2 + 4 * of_mass * self._pull_per_h)
         self._fast_rate = -(of_air + of_mass + gap) / 2
         # From the product of the two rates, which keeps its digits where their sum would not.
         self._slow_rate = of_mass * loss_kw_per_k / air_kwh_per_k / self._fast_rate
@@ -56,10 +57,26 @@ class Rooms:
         self.air_c += fast + slow
         return self._final_air_c + fast / fast_power + slow / slow_power
 
-    def hours_for_mass_to_move(self, kelvin: float) -> float:
-        """How long the mass would take to move so far at its present speed."""
+    def straight_hours(self, within_h: float, kelvin: float) -> float:
+        """How much of the coming time a straight line follows the air to within some kelvin."""
+        fast_k = abs(self._fast * self._fast_ratio)
+        # A chord strays by at most f'' h² / 8, and from a decay by no more than its whole size.
+        slow_bend = abs(self._slow * self._slow_ratio) * self._slow_rate**2
+        if fast_k + slow_bend * within_h**2 / 8 <= kelvin:
+            return within_h
+        return min(within_h, sqrt(8 * kelvin / (fast_k * self._fast_rate**2 + slow_bend)))
+
+    def holding_hours(self, kelvin: float) -> float:
+        """How long constant heat can stand in for a thermostat before the air strays so far.
+
+        The mass pulls the air off its set-point by about 0.3 of its own movement, and over a
+        time that is short for the air by less: speed × (K / Ca) × hours² / 8.
+        """
         speed = abs(self._fast * self._fast_rate + self._slow * self._slow_rate)
-        return kelvin / speed if speed else inf
+        if not speed:
+            return inf
+        long_h, short_h = kelvin / (0.3 * speed), sqrt(8 * kelvin / (speed * self._pull_per_h))
+        return long_h if long_h > short_h else short_h
 
     def extra_kw(self, target_c: float, hours: float) -> float:
         """The constant heat, on top of the present, that has the air at a target after a time."""

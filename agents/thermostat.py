@@ -1,6 +1,6 @@
 """The life of a dynamic building: its thermostat calls for heat, and its rooms follow."""
 
-from math import inf
+from math import ceil, inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from .rooms import Rooms
 
 _SAME_K = 1e-7
 _SAME_INSTANT_S = 1e-6
-_SHORTEST_HOLD_H = 1 / 60
+_SHORTEST_HOLD_S = 60.0
 
 
 class Conditions(NamedTuple):
@@ -71,8 +71,13 @@ class HeatedBuilding(Agent):
         self._emitter_kw = emitter_kw
         self._half_band_k = deadband_k / 2
         self._tolerance_k = self.sim.layout.tolerance_k
-        table = np.column_stack([edges_s[1:], *conditions[1:], self.forecast.values])
-        self._coming = map(np.ndarray.tolist, table)
+        self._stray_k = self._tolerance_k / 10
+        # While the heating is off there is nothing to decide, so the thermostat sleeps through.
+        wake_s = np.where(setpoint_c > UNHEATED_C, edges_s[:-1], edges_s[-1])
+        wake_s = np.maximum(np.minimum.accumulate(wake_s[::-1])[::-1], edges_s[1:])
+        columns = [edges_s[1:], *conditions[1:], self.forecast.values, wake_s]
+        self._coming = iter(np.column_stack(columns))
+        self._end_s = self.sim.calendar.duration_s
         self._until_s = self._since_s = self._hold_until_s = 0.0
         self._crossing_s = inf
         self._calling = self._holding = self._comfortable = False
@@ -82,9 +87,8 @@ class HeatedBuilding(Agent):
     def _decide(self) -> None:
         now, rooms = self.sim.now, self.rooms
         self._advance()
-        while now >= self._until_s - _SAME_INSTANT_S and (row := next(self._coming, None)):
-            self._until_s, self._outdoor_c, self._internal_kw, self._solar_kw = row[:4]
-            self._setpoint_c, self._comfort_c, self._need_kw = row[4:]
+        while self._until_s <= now + _SAME_INSTANT_S and self._until_s < self._end_s:
+            self._take_conditions()
         # At a crossing the air is on its mark, whatever the rounding of the clock has made of it.
         air_c = self._mark_c if now >= self._crossing_s - _SAME_INSTANT_S / 2 else rooms.air_c
         above_k, band_k = air_c - self._setpoint_c, self._half_band_k
@@ -114,14 +118,15 @@ class HeatedBuilding(Agent):
         """The constant heat that has the air at the set-point again when it is next looked at."""
         now, rooms = self.sim.now, self.rooms
         rooms.drive(self._outdoor_c, self._internal_kw, self._solar_kw)
-        hours = max(rooms.hours_for_mass_to_move(self._tolerance_k), _SHORTEST_HOLD_H)
+        hours = rooms.holding_hours(self._stray_k)
+        longest_s = HOUR if hours >= 1 else max(HOUR * hours, _SHORTEST_HOLD_S)
         left_s = self._until_s - now
         # Equal parts of the time that is left, so that no sliver remains.
-        step_s = left_s / -(-left_s // (HOUR * min(hours, 1.0))) if left_s > 0 else HOUR
+        step_s = left_s / ceil(left_s / longest_s) if left_s > 0 else HOUR
         self._hold_until_s = self._until_s if step_s == left_s else now + step_s
         self._holding = True
-        self._wanted_kw = rooms.extra_kw(self._setpoint_c, step_s / HOUR)
-        return min(max(self._wanted_kw, 0.0), self._emitter_kw)
+        self._wanted_kw = kw = rooms.extra_kw(self._setpoint_c, step_s / HOUR)
+        return 0.0 if kw < 0 else kw if kw < self._emitter_kw else self._emitter_kw
 
     def _plan(self) -> None:
         """Log the interval that begins, and set the alarm for the next decision."""
@@ -129,11 +134,7 @@ class HeatedBuilding(Agent):
         got_kw = kw * self.circuit.share
         # A cold building calls for all that it can take. Only what would keep it warm is missed.
         unmet_kw = max(min(kw, self._need_kw) - got_kw, 0.0) if got_kw < kw else 0.0
-        gains_kw = self._internal_kw + self._solar_kw
-        self.track.rows += self.track.pack(
-            now, got_kw + unmet_kw, got_kw, unmet_kw, gains_kw, 0.0, 0.0, rooms.air_c, rooms.mass_c
-        )
-        rooms.drive(self._outdoor_c, got_kw + self._internal_kw, self._solar_kw)
+        self._begin(got_kw, unmet_kw)
         lowest_c = self._setpoint_c - self._half_band_k
         self._comfortable = False
         if self._holding:
@@ -141,25 +142,65 @@ class HeatedBuilding(Agent):
             self._comfortable = got_kw >= self._wanted_kw
             mark_c = UNHEATED_C if self._comfortable else lowest_c - self._tolerance_k
         else:
-            # The log is read as straight lines, so it gets a row at least every hour.
-            due_s = min(self._until_s, now + HOUR)
+            due_s = self._wake_s
             within_band = self._calling and rooms.air_c >= lowest_c - _SAME_K
             mark_c = self._setpoint_c + self._half_band_k if within_band else lowest_c
         self._mark_c, self._crossing_s = mark_c, inf
         if mark_c > UNHEATED_C and due_s > now:
             hours = rooms.hours_until(mark_c, (due_s - now) / HOUR)
-            self._crossing_s = now + max(HOUR * hours, _SAME_INSTANT_S)
-        self._alarm.set(min(due_s, self._crossing_s))
+            if hours < inf:
+                self._crossing_s = now + max(HOUR * hours, _SAME_INSTANT_S)
+                due_s = min(due_s, self._crossing_s)
+        self._alarm.set(due_s)
 
     def _advance(self) -> None:
+        """Bring the rooms up to now, through any conditions that passed with the heating off."""
         now = self.sim.now
-        if now > self._since_s:
-            mean_c = self.rooms.advance((now - self._since_s) / HOUR)
-            self._since_s = now
-            self.track.amend("envelope_kw", self.rooms.loss_kw_per_k * (mean_c - self._outdoor_c))
+        while self._until_s < now - _SAME_INSTANT_S:
+            self._move_rooms(self._until_s)
+            self._take_conditions()
+            self._begin(0.0, 0.0)
+        self._move_rooms(now)
+
+    def _take_conditions(self) -> None:
+        (
+            self._until_s,
+            self._outdoor_c,
+            self._internal_kw,
+            self._solar_kw,
+            self._setpoint_c,
+            self._comfort_c,
+            self._need_kw,
+            self._wake_s,
+        ) = next(self._coming).tolist()
+
+    def _begin(self, got_kw: float, unmet_kw: float) -> None:
+        """Start an interval of constant flows."""
+        rooms, track = self.rooms, self.track
+        gains_kw = self._internal_kw + self._solar_kw
+        self._flows = flows = (got_kw + unmet_kw, got_kw, unmet_kw, gains_kw, 0.0, 0.0)
+        track.rows += track.pack(self._since_s, *flows, rooms.air_c, rooms.mass_c)
+        rooms.drive(self._outdoor_c, got_kw + self._internal_kw, self._solar_kw)
+
+    def _move_rooms(self, end_s: float) -> None:
+        """The log is read as straight lines, so a bend in the air's course gets extra rows."""
+        rooms, track = self.rooms, self.track
+        while (since_s := self._since_s) < end_s:
+            until_s, hours = end_s, (end_s - since_s) / HOUR
+            if not (self._comfortable and self.kw):
+                straight_h = rooms.straight_hours(hours, self._stray_k)
+                if straight_h < hours:
+                    # At least a second, which the clock can tell apart however long the run.
+                    until_s = min(since_s + max(HOUR * straight_h, 1.0), end_s)
+                    hours = (until_s - since_s) / HOUR
+            mean_c = rooms.advance(hours)
+            self._since_s = until_s
+            track.amend("envelope_kw", rooms.loss_kw_per_k * (mean_c - self._outdoor_c))
             cold_k = self._comfort_c - self._half_band_k - mean_c
             if cold_k > _SAME_K and not self._comfortable:
-                self.track.amend("discomfort_k", cold_k)
+                track.amend("discomfort_k", cold_k)
+            if until_s < end_s:
+                track.rows += track.pack(until_s, *self._flows, rooms.air_c, rooms.mass_c)
 
     def _switch(self, calling: bool, kw: float) -> None:
         self._calling = calling

@@ -11,7 +11,7 @@ NOTICED_K = 1.0
 
 
 def figures(run: Run) -> dict[str, Any]:
-    """The summary's ``buildings``, ``hot_water``, ``networks`` and their totals, where they exist."""
+    """``buildings``, ``hot_water``, ``networks`` and their totals, where they exist."""
     found: dict[str, Any] = {}
     if buildings := {name: _building(run, name) for name in run.of_kind("building")}:
         found["buildings"] = buildings

@@ -1,5 +1,6 @@
 from datetime import date, datetime
 
+import boilerhouse as bh
 import numpy as np
 import pytest
 from boilerhouse.agents.building import italian_zone
@@ -167,3 +168,30 @@ def test_problems_name_their_key(keys, key):
     assert [
         found for found, _ in SteadyBuilding(**{"heat_loss_kw_per_k": 1} | keys).problems()
     ] == [key]
+
+
+def simulated(weather, **house):
+    tables = {
+        "weather": weather,
+        "buildings": {"house": {"kind": "steady"} | house},
+        "fuels": {"gas": {"price_per_kwh": 0.1}},
+        "boilers": {"boiler": {"fuel": "gas", "max_kw": 10_000, "efficiency": 1}},
+    }
+    return bh.summarize(bh.simulate(bh.load(tables)))
+
+
+@pytest.mark.parametrize(("site", "real"), [("FRA", 57378.2), ("ITA", 45394.1), ("ESP", 33629.6)])
+def test_degree_hours_of_real_weather(shared_data, site, real):
+    file = str(next((shared_data / "weather").glob(f"{site}*.epw")))
+    summary = simulated({"file": file}, heat_loss_kw_per_k=1, indoor_c=20)
+    assert summary.delivered_kwh == pytest.approx(real, abs=0.05)
+
+
+def test_a_diverse_group_keeps_its_annual_consumption():
+    diversity = {"size": 0.4, "indoor_k": 2, "shift_h": 1}
+    house = {"preset": "italy-d", "annual_kwh": 9000, "count": 5}
+    alike, diverse = (
+        simulated({"preset": "rome"}, **house | keys) for keys in ({}, {"diversity": diversity})
+    )
+    assert [alike.demand_kwh, diverse.demand_kwh] == pytest.approx([45_000] * 2)
+    assert diverse.peak_demand_kw != pytest.approx(alike.peak_demand_kw)

@@ -1,0 +1,56 @@
+"""The cost of `village` in bare SimPy loops, and of 200 dynamic buildings against 20."""
+
+from collections.abc import Callable
+
+import boilerhouse as bh
+from bare import bare_loop, least
+
+
+def estate(count: int) -> "bh.Scenario":
+    """Houses that all differ, on a plant and network that grow with them, through January."""
+    house = {
+        "kind": "dynamic",
+        "heat_loss_kw_per_k": 0.25,
+        "floor_area_m2": 140,
+        "emitter_kw": 12,
+        "hours": ["06:00-22:00"],
+        "setback_c": 16,
+        "solar_aperture_m2": 4,
+        "count": count,
+        "diversity": {"size": 0.3, "indoor_k": 1.5, "shift_h": 1.5},
+    }
+    return bh.load(
+        {
+            "period": {"start": "2025-01-01", "end": "2025-02-01", "timezone": "Europe/Berlin"},
+            "weather": {"preset": "mannheim"},
+            "buildings": {"house": house},
+            "networks": {"pipes": {"efficiency": 0.9}},
+            "fuels": {"chips": {"price_per_kwh": 0.03}, "gas": {"price_per_kwh": 0.08}},
+            "boilers": {
+                "wood": {"fuel": "chips", "max_kw": 5 * count, "min_kw": count, "efficiency": 0.85},
+                "peak": {"fuel": "gas", "max_kw": 14 * count, "efficiency": 0.95},
+            },
+            "tanks": {"buffer": {"volume_m3": 0.2 * count, "hot_c": 85, "cold_c": 50}},
+            "controller": {"kind": "hysteresis"},
+        }
+    )
+
+
+def ratio(work: Callable[[], object], unit: Callable[[], object], repeats: int) -> float:
+    """Least times, taken in turn so that both meet the same machine."""
+    rounds = [(least(work, 1), least(unit, repeats)) for _ in range(5)]
+    return min(work_s for work_s, _ in rounds) / min(unit_s for _, unit_s in rounds)
+
+
+def main() -> None:
+    def job(scenario: "bh.Scenario") -> Callable[[], object]:
+        return lambda: bh.summarize(bh.simulate(scenario))
+
+    loops = ratio(job(bh.load("village")), bare_loop, 5)
+    print(f"village: {loops:.0f} bare loops (at most 140)")
+    growth = ratio(job(estate(200)), job(estate(20)), 1)
+    print(f"200 dynamic buildings: {growth:.1f} times 20 (at most 12)")
+
+
+if __name__ == "__main__":
+    main()
