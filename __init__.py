@@ -19,12 +19,16 @@ if TYPE_CHECKING:
 _HOMES = {
     "agents.boiler_spec": ["Boiler"],
     "agents.controllers.charge_state": ["ChargeState"],
+    "agents.controllers.forecast": ["Forecast"],
     "agents.controllers.hysteresis": ["Hysteresis"],
     "agents.controllers.interface": ["FOLLOW", "AtLeast", "Decision", "View"],
+    "agents.controllers.own": ["controller"],
+    "agents.controllers.predictive": ["Predictive"],
     "agents.controllers.priority": ["Priority"],
     "agents.controllers.thresholds": ["Thresholds"],
     "agents.fuel": ["Fuel"],
     "agents.load": ["Load"],
+    "agents.own_equipment": ["Supply", "equipment"],
     "agents.steady_building": ["SteadyBuilding"],
     "agents.tank": ["Tank"],
     "analysis.appraisal": ["appraise"],
@@ -42,9 +46,16 @@ _HOMES = {
     "sim.price_change": ["PriceChange"],
     "sim.run": ["Run"],
     "sim.run_folder": ["open_run"],
+    "studies.bound": ["bound"],
     "studies.invest": ["invest"],
     "studies.price_history": ["fit_prices"],
     "studies.risk": ["risk"],
+    "studies.compare": ["compare"],
+    "studies.degree_hours": ["degree_hour_split"],
+    "studies.size": ["size"],
+    "studies.size_boiler": ["size_boiler"],
+    "studies.size_tank": ["size_tank"],
+    "studies.sweep": ["sweep"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 

@@ -1,0 +1,67 @@
+"""``boilerhouse compare``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import AsJson, Plugins, Seed, Sets, load_plugins, open_scenario
+from .study_options import Jobs, Scheduler, StudyOut, print_study_tables, progress_bar, study_folder
+
+
+def command(
+    scenarios: Annotated[
+        list[str],
+        typer.Argument(metavar="SCENARIO...", help="Scenario files, or names of bundled examples."),
+    ],
+    controllers: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--controller",
+            metavar="KIND[,KEY=VALUE]",
+            help="Run each scenario under this controller. May be repeated, or be a list.",
+        ),
+    ] = None,
+    replications: Annotated[
+        int, typer.Option(metavar="N", help="Run on N seeds, and give confidence intervals.")
+    ] = 1,
+    no_bound: Annotated[
+        bool, typer.Option("--no-bound", help="Save the time that the bound takes.")
+    ] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: StudyOut = None,
+    sets: Sets = None,
+    seed: Seed = None,
+    plugins: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare scenarios or controllers on the same weather, prices and failures."""
+    from ..studies.compare import compare, numbered
+    from ..studies.compare_page import differences_table, figures_table, verdict
+    from .terminal import print_json, say, warn
+
+    load_plugins(plugins)
+    stems = [Path(name).stem for name in scenarios]
+    names = numbered(stems if len(set(stems)) == len(set(scenarios)) else scenarios)
+    plants = [open_scenario(scenario, sets, seed) for scenario in scenarios]
+    folder = study_folder(out, scenarios[0], "compare")
+    with progress_bar(folder) as progress:
+        result = compare(
+            dict(zip(names, plants, strict=True)),
+            controllers or (),
+            replications=replications,
+            with_bound=not no_bound,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=folder,
+            progress=progress,
+        )
+    for note in result.notes:
+        warn(note)
+    if as_json:
+        print_json(result.to_dict())
+        return
+    say(verdict(result))
+    print_study_tables([figures_table(result), *[differences_table(result)] * (replications > 1)])
+    say(f"\nOpen {folder / 'compare.html'} in a browser.")

@@ -1,0 +1,131 @@
+"""``boilerhouse size``."""
+
+from typing import Annotated, Any
+
+import typer
+
+from ..sim.errors import InputError
+from .options import AsJson, Plugins, ScenarioName, Seed, Sets, open_scenario
+from .study_options import Jobs, Scheduler, StudyOut, print_study_tables, progress_bar, study_folder
+
+
+def command(
+    scenario: ScenarioName,
+    tank: Annotated[
+        bool, typer.Option("--tank", help="Find the tank with the greatest gain.")
+    ] = False,
+    boiler: Annotated[
+        bool, typer.Option("--boiler", help="Find the boiler with the least yearly cost.")
+    ] = False,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PATH=VALUES",
+            help="Size any paths together. VALUES are as for --sizes. May be repeated.",
+        ),
+    ] = None,
+    sizes: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VALUES",
+            help="In m3 or kW: LOW:HIGH to search a range, or else A,B,C or START:STOP:STEP.",
+        ),
+    ] = None,
+    name: Annotated[
+        str | None,
+        typer.Option("--name", metavar="NAME", help="Which tank or boiler, if that is in doubt."),
+    ] = None,
+    coverage: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="The least renewable coverage, such as 0.92."),
+    ] = None,
+    at_least: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="A lower limit on a figure. May be repeated."),
+    ] = None,
+    at_most: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="An upper limit. By default unmet_share=0.001."),
+    ] = None,
+    escalation: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FUEL=SHARE", help="With --tank: a price's yearly rise."),
+    ] = None,
+    demand_growth: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="With --tank: the demand's yearly rise.")
+    ] = None,
+    extra_demand: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SHARES",
+            help="With --tank: try the best with this much more demand. By default 0.1:0.5:0.1.",
+        ),
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: StudyOut = None,
+    sets: Sets = None,
+    seed: Seed = None,
+    plugins: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the best size of a tank, of a boiler, or of several things together."""
+    from ..studies.grid import parse_varied
+    from ..studies.size import size
+    from ..studies.size_boiler import size_boiler
+    from ..studies.size_tank import size_tank
+    from .terminal import print_json, say, warn
+
+    of_tank = {
+        "escalation": _numbers("--escalation", escalation, "gas=0.02") or None,
+        "demand_growth": demand_growth,
+        "extra_demand": extra_demand,
+    }
+    of_tank = {key: value for key, value in of_tank.items() if value is not None}
+    if tank + boiler + bool(vary) != 1:
+        raise InputError(
+            "say what to size, with one of --tank, --boiler and --vary PATH=LOW:HIGH; "
+            "to size a tank and a boiler together, give --vary for each"
+        )
+    if of_tank and not tank:
+        raise InputError(f"--{next(iter(of_tank)).replace('_', '-')} needs --tank; remove it")
+    if vary and (sizes is not None or name is not None):
+        raise InputError("--sizes and --name need --tank or --boiler; --vary has its own values")
+    folder = study_folder(
+        out, scenario, "size-tank" if tank else "size-boiler" if boiler else "size"
+    )
+    options: dict[str, Any] = {
+        "coverage": coverage,
+        "at_least": _numbers("--at-least", at_least, "sources.wood.coverage=0.9"),
+        "at_most": _numbers("--at-most", at_most, "sources.wood.starts=200"),
+        "jobs": jobs,
+        "scheduler": scheduler,
+        "out": folder,
+    }
+    base = open_scenario(scenario, sets, seed, plugins)
+    with progress_bar(folder) as options["progress"]:
+        if vary:
+            result = size(base, parse_varied(vary), **options)
+        else:
+            result = (size_tank if tank else size_boiler)(
+                base, sizes, name=name, **options | of_tank
+            )
+    for note in result.notes:
+        warn(note)
+    if as_json:
+        print_json(result.to_dict())
+        return
+    say(result.verdict)
+    print_study_tables(result.telling().tables())
+    say(f"\nOpen {folder / 'size.html'} in a browser. All trials are in size.csv there.")
+
+
+def _numbers(flag: str, texts: list[str] | None, like: str) -> dict[str, float]:
+    found = {}
+    for text in texts or []:
+        key, _, value = text.rpartition("=")
+        try:
+            found[key.strip()] = float(value if key.strip() else "")
+        except ValueError:
+            raise InputError(f"{flag} {text}: write a name and a number, such as {like}") from None
+    return found

@@ -1,0 +1,88 @@
+"""What the commands with many runs share: where they run, their progress, and their tables."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from ..analysis.pages import Table
+
+Jobs = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="How many processes. By default all cores, if it is worth it."),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on the workers of this dask scheduler instead."),
+]
+StudyOut = Annotated[
+    Path | None,
+    typer.Option(
+        "--out",
+        metavar="DIR",
+        help="The folder for the results and the finished runs. By default under runs/.",
+    ),
+]
+
+LINE_EVERY_S = 10
+
+
+def study_folder(out: Path | None, scenario: str, study: str) -> Path:
+    return out or Path("runs") / f"{Path(scenario).stem}-{study}"
+
+
+@contextmanager
+def progress_bar(folder: Path) -> Iterator[Callable[[int, int], None]]:
+    """A bar on standard error, or a line now and then if that is no terminal."""
+    from .terminal import plain
+
+    try:
+        if sys.stderr.isatty():
+            yield from _bar()
+        else:
+            yield _lines()
+    except KeyboardInterrupt:
+        print(
+            plain(f"Interrupted. Finished runs are kept in {folder}; the same command goes on."),
+            file=sys.stderr,
+        )
+        raise typer.Exit(130) from None
+
+
+def _bar() -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = (BarColumn(), MofNCompleteColumn(), "runs", TimeRemainingColumn())
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _lines() -> Callable[[int, int], None]:
+    last = time.monotonic()
+
+    def tell(done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last >= LINE_EVERY_S:
+            last = time.monotonic()
+            print(f"{done:,} of {total:,} runs", file=sys.stderr, flush=True)
+
+    return tell
+
+
+def print_study_tables(tables: "Iterable[Table]") -> None:
+    from .terminal import print_table, say
+
+    for table in tables:
+        if table.rows:
+            say(f"\n{table.title}" if table.title else "")
+            print_table([list(map(str, row)) for row in table.rows], table.header)
+            if table.note:
+                say(f"  {table.note}")

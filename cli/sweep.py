@@ -1,0 +1,74 @@
+"""``boilerhouse sweep``."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from .options import AsJson, Plugins, ScenarioName, Seed, Sets, open_scenario
+from .study_options import Jobs, Scheduler, StudyOut, print_study_tables, progress_bar, study_folder
+
+MOST_PRINTED = 60
+
+
+def command(
+    scenario: ScenarioName,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="PATH=VALUES",
+            help="The values of one path, as A,B,C or START:STOP:STEP. May be repeated.",
+        ),
+    ],
+    figures: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--figure",
+            metavar="KEY",
+            help="A figure to print and chart, such as sources.wood.starts. May be repeated.",
+        ),
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    out: StudyOut = None,
+    sets: Sets = None,
+    seed: Seed = None,
+    plugins: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate a grid of values, and write tables and charts."""
+    from ..studies.grid import axes_of, parse_varied
+    from ..studies.sweep import sweep
+    from ..studies.sweep_page import cells_table, extremes, shown_figures
+    from .terminal import say, warn
+
+    axes, folder = axes_of(parse_varied(vary)), study_folder(out, scenario, "sweep")
+    base = open_scenario(scenario, sets, seed, plugins)
+    with progress_bar(folder) as progress:
+        result = sweep(
+            base,
+            axes,
+            figures=figures or (),
+            jobs=jobs,
+            scheduler=scheduler,
+            out=folder,
+            progress=progress,
+        )
+    for note in result.notes:
+        warn(note)
+    if as_json:
+        # A cell at a time, since a large sweep's document would not fit in memory.
+        for number, cell in enumerate(result):
+            print("," if number else "[", json.dumps(cell.to_dict()), sep="")
+        print("]")
+        return
+    kept, failed = sum(cell.kept for cell in result), len(result.failed)
+    counts = [f"{len(result):,} cell{'s' * (len(result) > 1)}"]
+    counts += [f"{kept:,} kept from before"] * bool(kept) + [f"{failed:,} failed"] * bool(failed)
+    say(f"{base.name}: {', '.join(counts)}")
+    columns = shown_figures(result)
+    few = len(result) <= MOST_PRINTED
+    print_study_tables(
+        [cells_table(result, columns, MOST_PRINTED) if few else extremes(result, columns)]
+    )
+    say(f"\nOpen {folder / 'sweep.html'} in a browser. All figures are in sweep.csv there.")

@@ -1,0 +1,144 @@
+"""`sweep`: a run for every combination of values at some paths."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from ..analysis.pages import Page
+from ..scenarios.scenario import Scenario
+from ..sim.errors import InputError
+from .cells import Cell, Order, Source, scenario_of
+from .grid import Values, as_json, axes_of, grid
+from .measures import by_period, flat, unknown_figure
+from .runner import Folder, Progress, Runner, failure_notes, refuse_all_failed, refuse_hopeless
+from .study_folder import inputs_of, save_study, write_page
+from .sweep_table import SweepTable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@attrs.frozen(eq=False, repr=False, slots=False)
+class Sweep:
+    """The cells of a grid, with the last path changing fastest."""
+
+    scenario: Scenario
+    axes: dict[str, list[Any]]
+    cells: list[Cell]
+    figures: tuple[str, ...] = ()
+    """The figures to chart, if not the usual ones."""
+
+    def __repr__(self) -> str:
+        return f"<Sweep of {self.scenario.name!r}, {len(self):,} cells, {len(self.failed)} failed>"
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __iter__(self) -> Iterator[Cell]:
+        return iter(self.cells)
+
+    def __getitem__(self, number: int) -> Cell:
+        return self.cells[number]
+
+    @property
+    def failed(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell.error]
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """The failures, and the warnings that cells have and their scenario does not."""
+        counts = Counter(
+            warning
+            for cell in self.cells
+            for warning in cell.result.get("summary", {}).get("warnings", ())
+            if warning not in self.scenario.warnings
+        )
+        warnings = [
+            f"In {n:,} of {len(self):,} cells, {text}" for text, n in counts.most_common(10)
+        ]
+        return (*failure_notes(self.cells), *warnings)
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        """A row for each cell: the varied paths, the summary's figures by path, and ``error``."""
+        return SweepTable(self).frame()
+
+    def figure(self, key: str) -> list[float | None]:
+        """One figure of each cell, such as ``cost.fuel``. None where a cell has none."""
+        return self.columns([key])[key]
+
+    def columns(self, keys: Sequence[str], required: bool = True) -> dict[str, list[float | None]]:
+        found: dict[str, list[float | None]] = {key: [] for key in keys}
+        known: dict[str, Any] = {}
+        for row in self.rows(any(map(by_period, keys))):
+            known |= row
+            for key, column in found.items():
+                column.append(row.get(key))
+        for key in (key for key in keys if required and key not in known):
+            raise unknown_figure(key, known)
+        return found
+
+    def rows(self, periods: bool = False) -> Iterator[dict[str, Any]]:
+        """Each cell's figures by path, which are none if it failed."""
+        return (flat(cell.result["summary"], periods) if cell.packed else {} for cell in self.cells)
+
+    def to_list(self) -> list[dict[str, Any]]:
+        """What ``sweep --json`` prints."""
+        return [cell.to_dict() for cell in self.cells]
+
+    def page(self) -> Page:
+        from .sweep_page import sweep_page
+
+        return sweep_page(self)
+
+    def _repr_html_(self) -> str:
+        return self.page()._repr_html_()
+
+    def save(self, folder: Folder) -> Path:
+        """Write sweep.csv, sweep.parquet and sweep.html, all or none."""
+
+        def write(draft: Path) -> None:
+            table = SweepTable(self)
+            table.write_csv(draft / "sweep.csv")
+            table.write_parquet(draft / "sweep.parquet")
+            write_page(draft / "sweep.html", self.page())
+
+        about = {"vary": as_json(self.axes), "cells": len(self), "failed": len(self.failed)}
+        return save_study(Path(folder), "sweep", about | inputs_of([self.scenario]), write)
+
+
+def sweep(
+    scenario: Source,
+    vary: Mapping[str, Values],
+    *,
+    figures: Sequence[str] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: Folder | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Simulate every combination of the values that ``vary`` gives for each path.
+
+    ``figures`` are those to chart. ``jobs`` is the number of processes: by default all cores, if
+    there is enough work. ``scheduler`` is the address of a dask scheduler to use instead. With
+    ``out``, finished cells are kept in that folder and the results are written there; without
+    it no file is touched. ``progress(done, total)`` is called after each cell.
+    """
+    if not isinstance(vary, Mapping):
+        raise InputError('vary must map paths to values, as {"tanks.buffer.volume_m3": [0, 100]}')
+    axes, base = axes_of(vary), scenario_of(scenario)
+    orders = [Order(base, changes) for changes in grid(axes)]
+    refuse_hopeless(orders)
+    with Runner("sweep", jobs, scheduler, out, progress) as runner:
+        cells = runner.run(orders)
+    refuse_all_failed(cells)
+    result = Sweep(base, axes, cells, (figures,) if isinstance(figures, str) else tuple(figures))
+    if result.figures:
+        result.columns(result.figures)
+    if out is not None:
+        result.save(out)
+    return result
