@@ -37,6 +37,7 @@ _HOMES = {
     "analysis.incentives": ["Incentive"],
     "analysis.investments": ["Investment"],
     "analysis.explanation": ["explain"],
+    "analysis.reporting.report": ["Report", "report"],
     "analysis.summary": ["Summary", "summarize"],
     "scenarios.bundled": ["examples"],
     "scenarios.loading": ["load"],

@@ -12,6 +12,8 @@ All text is escaped, except inside a chart's traces and layout: pass users' name
 
 import json
 import re
+import zlib
+from base64 import b64encode
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from html import escape
@@ -97,6 +99,8 @@ class Chart:
     layout: Mapping[str, Any] = attrs.field(factory=dict)
     note: str = ""
     height: int = 360
+    least_width: int = 0
+    """On a screen narrower than this, the chart scrolls sideways."""
 
     def figure(self) -> "go.Figure":
         """The chart as a plotly figure, to show or change in Python."""
@@ -150,6 +154,8 @@ class Page:
     subtitle: str = ""
     assets: Sequence[str] = ()
     """Further style sheets and scripts under web/, in order."""
+    small: bool = False
+    """Whether to compress the chart library, which saves 3 MB and costs a moment."""
 
     def __repr__(self) -> str:
         return f"<Page {self.title!r}>"
@@ -157,6 +163,7 @@ class Page:
     def html(self) -> str:
         assets = ["page.css", "page.js", *self.assets]
         charted = self.assets or any(isinstance(block, Chart) for block in _all(self.blocks))
+        plotly = _plotly_js() if charted else b""
         return (
             _templates()
             .get_template("page.html")
@@ -165,7 +172,8 @@ class Page:
                 sections=[block for block in self.blocks if isinstance(block, Section)],
                 styles=[_read(WEB / name) for name in assets if name.endswith(".css")],
                 scripts=[_read(WEB / name) for name in assets if name.endswith(".js")],
-                plotly=_plotly_js() if charted else "",
+                plotly="" if self.small else plotly.decode("utf-8"),
+                packed_plotly=packed(plotly) if self.small and plotly else "",
                 chart_template=theme.TEMPLATE,
             )
         )
@@ -179,11 +187,16 @@ class Page:
 
     def _repr_html_(self) -> str:
         """In a frame, so that the page's styles and scripts and the notebook's never meet."""
-        inner = self.html().replace("&", "&amp;").replace('"', "&quot;")
+        inner = attrs.evolve(self, small=True).html().replace("&", "&amp;").replace('"', "&quot;")
         return (
             f'<iframe title="{escape(self.title)}" sandbox="allow-scripts allow-downloads" '
             f'style="width:100%;height:820px;border:0" srcdoc="{inner}"></iframe>'
         )
+
+
+def packed(content: bytes, level: int = 6) -> str:
+    """Bytes as text that the page's ``unpack`` reads."""
+    return b64encode(zlib.compress(content, level)).decode("ascii")
 
 
 def _all(blocks: Sequence[Block]) -> Iterator[Block]:
@@ -194,15 +207,15 @@ def _all(blocks: Sequence[Block]) -> Iterator[Block]:
 
 
 def _read(path: Path) -> str:
-    return path.read_bytes().decode("utf-8")
+    return path.read_text(encoding="utf-8")
 
 
-def _plotly_js() -> str:
+def _plotly_js() -> bytes:
     """The library that the plotly package carries, found without the cost of importing it."""
     spec = find_spec("plotly")
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError("charts need plotly: pip install plotly", name="plotly")
-    return _read(Path(spec.origin).parent / "package_data" / "plotly.min.js")
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes()
 
 
 def _plain(value: Any) -> Any:

@@ -5,17 +5,24 @@ from html import escape
 from itertools import cycle
 from typing import Any
 
+FONT = '"Segoe UI", -apple-system, Roboto, "Helvetica Neue", Arial, sans-serif'
 INK, MUTED, GRID, PAPER = "#1c2530", "#5a6673", "#e6e9ed", "#ffffff"
 
-# Okabe and Ito's palette, then colours of Paul Tol's muted scheme. Both were made to stay apart
+# Okabe and Ito's palette, then colours of Paul Tol's schemes. All were made to stay apart
 # for readers with the common colour-vision deficiencies.
 BLUE, ORANGE, GREEN, PINK, SKY = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9"
 VERMILION, YELLOW = "#d55e00", "#f0e442"
-INDIGO, WINE, OLIVE, TEAL, SAND = "#332288", "#882255", "#999933", "#44aa99", "#ddcc77"
+INDIGO, WINE, FOREST, SAND = "#332288", "#882255", "#225522", "#ddcc77"
 GREY = "#9aa4af"
 
-PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, INDIGO, OLIVE, WINE, TEAL)
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, INDIGO, SAND, WINE, FOREST)
 """For series that are not sources: cases, strategies, items of cost."""
+
+TANK, UNMET, DUMPED, LOSS = SKY, VERMILION, "#4d5660", GREY
+"""No source takes one of these."""
+
+PALE = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00")
+"""Tol's light scheme, for modes: dark text reads on it, and it is not mistaken for a source."""
 
 SEQUENTIAL = [
     [0.0, "#fffbea"],
@@ -29,7 +36,7 @@ SEQUENTIAL = [
 DIVERGING = [[0.0, BLUE], [0.5, "#f7f7f7"], [1.0, VERMILION]]
 
 _SOLAR = (ORANGE, SAND, YELLOW)
-_RENEWABLE = (GREEN, OLIVE, TEAL)
+_RENEWABLE = (GREEN, FOREST)
 _FOSSIL = (BLUE, PINK, INDIGO, WINE)
 
 _AXIS = {
@@ -45,7 +52,7 @@ _AXIS = {
 
 TEMPLATE = {
     "layout": {
-        "font": {"family": 'system-ui, "Segoe UI", sans-serif', "size": 13, "color": INK},
+        "font": {"family": FONT, "size": 13, "color": INK},
         "colorway": list(PALETTE),
         "colorscale": {"sequential": SEQUENTIAL, "diverging": DIVERGING},
         "paper_bgcolor": PAPER,

@@ -4,6 +4,23 @@
 const CHART_TEMPLATE = JSON.parse(document.getElementById("chart-template").textContent);
 const TOUCH = matchMedia("(pointer: coarse)").matches;
 
+/** The bytes that Python's `packed` put in an element. */
+async function unpack(element) {
+  const text = atob(element.textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+async function unpackPlotly() {
+  const packed = document.getElementById("packed-plotly");
+  if (!packed) return;
+  const script = document.createElement("script");
+  script.textContent = new TextDecoder().decode(await unpack(packed));
+  document.head.append(script);
+}
+
 /** Draw or redraw a figure. Its tool bar holds nothing that would reach the network. */
 function drawChart(element, { data, layout }, config = {}) {
   // On a touch screen a drag must scroll the page, not zoom the chart under the finger.
@@ -14,7 +31,7 @@ function drawChart(element, { data, layout }, config = {}) {
     showTips: false,
     modeBarButtons: [["toImage", "resetScale2d"]],
     ...(TOUCH && { displayModeBar: false }),
-    toImageButtonOptions: { filename: element.ariaLabel ?? "chart", scale: 2 },
+    toImageButtonOptions: { filename: element.dataset.name ?? "chart", scale: 2 },
     ...config,
   });
 }
@@ -32,7 +49,7 @@ function refitOnResize(element) {
 async function drawCharts(within) {
   for (const element of within.querySelectorAll(".chart")) {
     if (element.data || element.closest("details:not([open])")) continue;
-    await drawChart(element, JSON.parse(element.nextElementSibling.textContent));
+    await drawChart(element, JSON.parse(element.parentElement.nextElementSibling.textContent));
     await new Promise((resume) => setTimeout(resume));
   }
 }
@@ -64,7 +81,7 @@ function followSections() {
   mark();
 }
 
-/** Promises that a page's own scripts add, to be kept before the remaining charts are drawn. */
+/** Functions that a page's own scripts add. They run once plotly is there, before the charts. */
 const pageWork = [];
 
 followSections();
@@ -72,7 +89,8 @@ for (const folded of document.querySelectorAll("details")) {
   folded.addEventListener("toggle", () => drawCharts(folded));
 }
 addEventListener("DOMContentLoaded", async () => {
-  await Promise.allSettled(pageWork);
+  await unpackPlotly();
+  for (const work of pageWork) await work().catch(reportError);
   await drawCharts(document);
   document.body.dataset.ready = "true";
 });

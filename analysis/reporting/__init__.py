@@ -1,0 +1,1 @@
+"""The report of a run: one page, and the same charts for Python."""
