@@ -179,11 +179,19 @@ class Dispatcher(Agent):
         store, trigger = self.store, self.circuit.cause
         if self._floor_fill > self.reserve_fill and store.fill >= self._floor_fill:
             usable_kw = self._set_floor(self.reserve_fill)
-        refused: list[BoilerAgent] = []
+        boilers, setpoints = self.boilers, self._setpoints
+        started: list[BoilerAgent] = []
         while True:
-            plan = allocate(self.boilers, self._setpoints, load_kw, store, usable_kw)
-            if not self._switch_one(plan, refused, trigger):
+            plan = allocate(boilers, setpoints, load_kw, store, usable_kw)
+            switched = self._switch_one(plan, trigger)
+            if switched is None:
                 break
+            if switched.lit:
+                started.append(switched)
+            elif switched in started:
+                # One start for each boiler makes sure that this loop ends.
+                boilers = [boiler for boiler in boilers if boiler is not switched]
+                setpoints = {b: kw for b, kw in setpoints.items() if b is not switched}
         for boiler in self.boilers:
             if boiler.phase == BURNING:
                 kw = plan.wanted.get(boiler, boiler.floor_kw)
@@ -205,21 +213,23 @@ class Dispatcher(Agent):
         self._watch()
         return self.store.discharge_limit_kw if self.store.fill > fill else 0.0
 
-    def _switch_one(
-        self, plan: Allocation, refused: list[BoilerAgent], trigger: int | None
-    ) -> bool:
+    def _switch_one(self, plan: Allocation, trigger: int | None) -> BoilerAgent | None:
         """Stop, or else start, one boiler. Each changes what the others must give."""
-        for on in (False, True):
-            for boiler in self.boilers:
-                if boiler.lit != on == (boiler in plan.wanted) and boiler not in refused:
-                    refused.append(boiler)
-                    reason, cause = self._why_switch(boiler, on, trigger)
-                    numbers = {"load_kw": self.load_kw, "fill": self.store.fill}
-                    if on:
-                        numbers["asked_kw"] = plan.wanted[boiler]
-                    if boiler.switch(on, reason, cause, **numbers):
-                        return True
-        return False
+        stopping = [boiler for boiler in self.boilers if boiler.lit and boiler not in plan.wanted]
+        starting = [boiler for boiler in plan.wanted if not boiler.lit]
+        if len(starting) > 1:
+            # The last backup goes first: its minimum may leave the others nothing to do.
+            led = [boiler for boiler in starting if boiler in self._setpoints]
+            starting = led + [boiler for boiler in reversed(starting) if boiler not in led]
+        for boiler in stopping + starting:
+            on = not boiler.lit
+            reason, cause = self._why_switch(boiler, on, trigger)
+            numbers = {"load_kw": self.load_kw, "fill": self.store.fill}
+            if on:
+                numbers["asked_kw"] = plan.wanted[boiler]
+            if boiler.switch(on, reason, cause, **numbers):
+                return boiler
+        return None
 
     def _why_switch(
         self, boiler: BoilerAgent, on: bool, trigger: int | None

@@ -1,10 +1,9 @@
 from datetime import UTC, datetime
 
+import boilerhouse as bh
 import pytest
 from plants import at, plant, story, tank_of, with_controller
 from pytest import approx
-
-import boilerhouse as bh
 
 THRESHOLDS = {"kind": "thresholds", "low_kw": 50, "high_kw": 75, "summer": ["05-15", "10-15"]}
 WOOD = {"min_kw": 25}
@@ -184,3 +183,12 @@ def test_rest_fill_leaves_room_for_the_dying_fire():
         return bh.summarize(bh.simulate(scenario)).dumped_kwh
 
     assert (dumped_kwh(1), dumped_kwh(0.9)) == (approx(12.5 - 5), 0)
+
+
+def test_a_backup_is_not_lit_for_a_load_that_a_later_ones_minimum_covers():
+    big = {"big": {"fuel": "gas", "max_kw": 70, "min_kw": 35, "min_on_h": 2}}
+    run = bh.simulate(
+        plant([45], wood={"max_kw": 20}, gas={"max_kw": 20, "min_kw": 5}, boilers=big)
+    )
+    assert [at(run, name, "heat_kw", 0.5) for name in ("wood", "gas", "big")] == [10, 0, 35]
+    assert story(run, "gas") == []
