@@ -40,17 +40,19 @@ def brief(value: Any) -> str:
     return reprlib.repr(value)
 
 
-def explain_failure(error: BaseException, file: str | None) -> str:
+def explain_failure(error: BaseException, file: str | None, otherwise: str = "") -> str:
     """The exception, and the lines of ``file`` through which it passed, the innermost last."""
     frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if frame.filename == file] or frames[-1:]
+    own = [frame for frame in frames if frame.filename == file]
     places = [_place(frame.filename, frame.lineno or 0, frame.name) for frame in own]
     words = str(error)
     if isinstance(error, SyntaxError) and error.filename == file:
         words, places = error.msg, [_place(str(file), error.lineno or 0, "<module>")]
     if not isinstance(error, BoilerhouseError):
         words = type(error).__name__ + (f": {words}" if words else "")
-    return "\n".join([words, *list(dict.fromkeys(places))[-_MOST_LINES:]])
+    return "\n".join([words, *list(dict.fromkeys(places))[-_MOST_LINES:]]) + otherwise * (
+        not places
+    )
 
 
 def _place(file: str, line: int, function: str) -> str:
@@ -105,7 +107,8 @@ class OwnCode(Generic[T]):
         except BadAnswer as fault:
             raise self._stop(f"{fault}{self._last_line()}") from None
         except (Exception, SystemExit) as error:
-            raise self._stop(explain_failure(error, code and code.co_filename)) from error
+            why = explain_failure(error, code and code.co_filename, self._last_line())
+            raise self._stop(why) from error
 
     def _keep_frame(self, frame: FrameType, event: str, argument: Any) -> None:
         # Only its frame knows at which line a function returned.

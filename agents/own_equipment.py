@@ -60,7 +60,6 @@ class OwnEquipment(Own, OnCircuit):
 class OwnSource(Agent):
     """A feed that is asked before each settlement of its circuit."""
 
-    upstream = None
     reserve_fill = 0.0
 
     def __init__(self, name: str, sim: Simulation, source: OwnEquipment) -> None:

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from functools import partial
 from hashlib import sha256
 from types import ModuleType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 from uuid import uuid4
 
 import attrs
 
 from ..sim.errors import InputError
 from ..sim.sections import SECTIONS, register
-from ..sim.spec import Spec, spec
+from ..sim.spec import Spec, rules, spec
 from .own_code import explain_failure
 from .own_keys import keys_of
 
@@ -85,7 +85,8 @@ class OwnKind:
         """Register it, unless it is in force, and give its spec."""
         section, name = self.key
         if _KINDS.get(self.key) is not self:
-            fields, hints = keys_of(self.code, taken=[*dir(self.base), "kind", "enabled"])
+            taken = [*dir(self.base), *rules(cast(Any, self.base)), "own", "kind", "enabled"]
+            fields, hints = keys_of(self.code, taken)
             body = {"__annotations__": hints, "__doc__": self.code.__doc__, "own": self, **fields}
             register(section, spec(type(name, (self.base,), body)), kind=name, rank=self.base.rank)
             _KINDS[self.key] = self
@@ -101,7 +102,7 @@ class Own:
 
     def started(self) -> Callable[..., Any]:
         """The user's code in its first state, with the table's keys as its arguments."""
-        fields = attrs.fields(type(self))  # pyright: ignore[reportArgumentType]
+        fields = attrs.fields(cast(Any, type(self)))
         given = {field.name: getattr(self, field.name) for field in fields if not field.inherited}
         keys = {key: value for key, value in given.items() if value is not None}
         code = self.own.code

@@ -23,7 +23,7 @@ from .fired import Fired, regular_output
 from .least_cost import Piece, Storage, Unsolved, least_cost
 
 MOST_STEPS = 20_000
-"""A demand with more steps, and more than one an hour, is averaged. That can only lower the cost."""
+"""A demand with more steps, and more than one an hour, is averaged, which can only cost less."""
 
 _UNDERSTOOD = {"circuit", "controller", "weather", "market", "boiler", "network"}
 _WHY_NOT = {

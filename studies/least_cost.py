@@ -70,7 +70,7 @@ def least_cost(demand_kwh: Floats, pieces: Sequence[Piece], storage: Storage) ->
         rows.append({intake: -one, held: one - before})
         limits.append(first_kwh)
         if tank.leak_per_h:
-            # The loss is least if the tank serves all the demand and is charged at the last instant.
+            # It loses least if it serves all the demand, and is charged only at the end.
             leak = tank.leak_per_h * hours
             gone_kwh = np.minimum(storage.drawn_kwh * storage.early, out_kwh / 2)
             rows.append({intake: -one, held: one - sparse.diags_array(np.exp(-leak)) @ before})

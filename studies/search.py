@@ -96,6 +96,8 @@ class Search:
 
     def refine(self) -> None:
         """Move while a neighbour is better, and halve the steps when none is."""
+        if len(self._axes) == 1:
+            return self._comb()
         strides = [ceil(stride / 2) for stride in self._strides]
         while any(axis.searched for axis in self._axes.values()):
             best = self._best()
@@ -104,6 +106,21 @@ class Search:
                 if max(strides) == 1:
                     return
                 strides = [ceil(stride / 2) for stride in strides]
+
+    def _comb(self) -> None:
+        """Try every value near the best of one range, since starts make a cost curve rough."""
+        ((axis,), (stride,)), best = (self._axes.values(), self._strides), None
+        while best != (best := self._best()):
+            near = range(best[0] - stride, best[0] + stride + 1)
+            self._try((at,) for at in near if 0 <= at < len(axis.values))
+
+    def with_rules(self, rules: Iterable[Trial]) -> list[Trial]:
+        """The trials of one path, with those of rules of thumb that lie in a searched range."""
+        ((path, axis),) = self._axes.items()
+        low, high = axis.values[0], axis.values[-1]
+        within = [rule for rule in rules if axis.searched and low <= rule.set[path] <= high]
+        by_size = {trial.set[path]: trial for trial in (*within, *self.trials)}
+        return [by_size[size] for size in sorted(by_size)]
 
     def look_around(self, trials: Sequence[Trial]) -> None:
         """Try the points half a step of the first grid from each of these."""

@@ -107,9 +107,10 @@ def size_boiler(
     with runner:
         search.run(limits)
         beside = judge([{path: kw} for kw in (0, *rules.values())])
-    found = [*beside, *search.trials]
+    trials = search.with_rules(beside[1:])
+    found = [*beside, *trials]
     splits = degree_hour_split(base, [trial.set[path] for trial in found])
-    best = min(search.trials, key=lambda trial: trial.rank)
+    best = min(trials, key=lambda trial: trial.rank)
     without, *found = (
         _described(trial, boiler, split, best, beside[0])
         for trial, split in zip(found, splits, strict=True)

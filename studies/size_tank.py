@@ -127,14 +127,15 @@ def size_tank(
             )
         search.run(limits)
         by_rule = gains.judge([{path: volume} for volume in rules.values()])
-        best = min(search.trials, key=lambda trial: trial.rank)
+        trials = search.with_rules(by_rule)
+        best = min(trials, key=lambda trial: trial.rank)
         extras = sorted(set(extras))
         stressed = gains.judge([best.set] * len(extras), extras)
     result = TankSizing(
         scenario=base,
         axes={path: axis},
         limits=limits,
-        trials=search.trials,
+        trials=trials,
         rules=dict(zip(rules, by_rule, strict=True)),
         tank=tank,
         demand_growth=demand_growth,

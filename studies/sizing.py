@@ -34,7 +34,7 @@ class Sizing:
     limits: list[Limit]
     trials: list[Trial]
     rules: dict[str, Trial] = attrs.Factory(dict)
-    """The sizes that rules of thumb give. They are not among the trials."""
+    """The sizes that rules of thumb give. Those in a searched range are also trials."""
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.verdict}>"

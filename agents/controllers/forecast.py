@@ -93,7 +93,10 @@ class Outlook:
         return {agent.facts["fuel"]: agent for agent in agents if isinstance(agent, Market)}
 
     def load_kw(self, edges_s: Floats) -> Floats:
-        return self._blurred(self.demand, edges_s) - self._blurred(self.brought, edges_s)
+        # A feed that cannot tell what it will bring is taken to go on as it is.
+        steady_kw = sum(feed.kw for feed in self.circuit.feeds if not hasattr(feed, "forecast"))
+        brought_kw = self._blurred(self.brought, edges_s) + steady_kw
+        return self._blurred(self.demand, edges_s) - brought_kw
 
     def price_per_kwh(self, fuel: str, edges_s: Floats) -> Floats:
         return self._means(self.markets[fuel].prices, edges_s)

@@ -16,7 +16,7 @@ from .planning import PlanFailed
 from .prospect import Prospect
 
 USUAL_ERROR = 0.15
-"""The relative error assumed of persistence, and of a demand that answers to the plant."""
+"""The relative error assumed of persistence, and of a load that answers to the plant."""
 
 
 class Horizon:
@@ -32,7 +32,9 @@ class Horizon:
         self._outages = {b: planned_spans(b.spec.planned_outages, calendar) for b in agent.boilers}
         self.step_h = step_h or self._step_of_prices()
         self._origin_s = float(calendar.hour_edges()[1]) % HOUR if self.step_h <= 1 else 0.0
-        known = all(isinstance(one, Demand | NetworkAgent) for one in agent.circuit.consumers)
+        circuit = agent.circuit
+        parts = [*circuit.consumers, *circuit.feeds, *circuit.inlets, *circuit.outlets]
+        known = all(isinstance(part, Demand | NetworkAgent) for part in parts)
         errors = {"perfect": 0.0, "persistence": USUAL_ERROR, "noisy": outlook.error}
         self._error = max(errors[outlook.method], 0.0 if known else USUAL_ERROR)
         self._demand = Course(outlook.demand)

@@ -119,7 +119,8 @@ class Plan:
         for crew, cycle in enumerate(self._cycles):
             if cycle:
                 steady = costs[:, crew, len(levels) - 1]
-                np.minimum(steady, cycle.cost(load_kw, self._offers[crew].bend_costs[:, 0]), steady)
+                cycling = cycle.cost(load_kw, self._offers[crew].bend_costs[:, 0])
+                np.minimum(steady, cycling, out=steady)
         costs = np.where(allowed[:, None], costs * hours[:, None], NEVER)[:, self._crew_of]
         return sliding_window_view(costs, len(levels), axis=2)[:, :, ::-1]
 

@@ -112,6 +112,8 @@ class Prospect:
         held_kwh = stored_kwh + self.reserve_kwh
 
         def exposed(per_h: float, needed_kwh: Floats) -> Floats:
+            # What no tank could cover is left out, or it would keep backups burning to be ready.
+            needed_kwh = np.minimum(needed_kwh, self.room_kwh + self.reserve_kwh)
             return per_h * self.unmet_price * np.maximum(needed_kwh[:, None] - held_kwh, 0.0)
 
         def beyond(kw: Floats, others_kw: Floats) -> Floats:

@@ -81,8 +81,8 @@ class Change:
         self._burning_kw = sum(firing.spec.max_kw for firing in kept if firing.switched)
         self._ready_kw = sum(firing.spec.max_kw for firing in kept)
         self._burn_out_h = max((boiler.burn_out_h for boiler in stopped), default=0.0)
-        # A dying fire gives half its last output, which is taken to be midway in its range.
-        self._dying_kw = sum((b.min_kw + b.max_kw) / 4 for b in stopped if b.burn_out_h)
+        # A dying fire gives half its last output, which may be its maximum.
+        self._dying_kw = sum(b.max_kw / 2 for b in stopped if b.burn_out_h)
 
     def cost(self, load_kw: Floats | float, stored_kwh: Floats | float) -> Floats | float:
         """The starts, the gap that they leave if the tank is low, and heat that finds no room."""
