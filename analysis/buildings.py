@@ -38,7 +38,7 @@ def _heat(run: Run, name: str) -> dict[str, Any]:
 
 def _building(run: Run, name: str) -> dict[str, Any]:
     """A steady building has no temperature of its own, so its comfort is None."""
-    comfort = dict.fromkeys(("discomfort_kh", "cold_hours", "lowest_air_c"))
+    comfort: dict[str, Any] = dict.fromkeys(("discomfort_kh", "cold_hours", "lowest_air_c"))
     if "air_c" in run.series[name]:
         discomfort = run.steps(name, "discomfort_k")
         comfort = {

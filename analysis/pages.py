@@ -36,7 +36,7 @@ WEB = Path(__file__).with_name("web")
 Cell: TypeAlias = str | float | None
 """Text as it is; a number is written by ``theme.number``, and None as a dash."""
 
-_FIGURE = re.compile(r"[-+−<>±]?\d[\d,.]*( ?\S{1,6}| ± \S+)?|[-–]|")
+_FIGURE = re.compile(r"[-+−<>±]?\d[\d,.]*( ?\S{1,6}| ± \S+)?|[-–]|yes|no|")
 
 
 def written(cell: Cell) -> str:
@@ -119,6 +119,13 @@ class Row:
 
 
 @attrs.frozen
+class Column:
+    """Blocks one under another, in one place of a row."""
+
+    blocks: Sequence["Block"]
+
+
+@attrs.frozen
 class Folded:
     """Blocks that the reader opens."""
 
@@ -142,7 +149,9 @@ class Template:
     values: Mapping[str, Any] = attrs.field(factory=dict)
 
 
-Block: TypeAlias = Text | Bullets | KeyFigures | Table | Chart | Row | Folded | Section | Template
+Block: TypeAlias = (
+    Text | Bullets | KeyFigures | Table | Chart | Row | Column | Folded | Section | Template
+)
 
 
 @attrs.frozen(repr=False)
@@ -202,7 +211,7 @@ def packed(content: bytes, level: int = 6) -> str:
 def _all(blocks: Sequence[Block]) -> Iterator[Block]:
     for block in blocks:
         yield block
-        if isinstance(block, Row | Folded | Section):
+        if isinstance(block, Row | Column | Folded | Section):
             yield from _all(block.blocks)
 
 

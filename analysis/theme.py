@@ -46,6 +46,7 @@ _AXIS = {
     "zerolinecolor": "#c5ccd4",
     "tickfont": {"color": MUTED},
     "title": {"font": {"color": MUTED, "size": 13}, "standoff": 8},
+    "ticklabelstandoff": 4,
     "exponentformat": "none",
     "separatethousands": True,
 }

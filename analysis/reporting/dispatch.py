@@ -13,7 +13,7 @@ from ...sim.run import Run
 from ...sim.series import DAY, Floats, Levels, Steps
 from .. import theme
 from ..pages import Chart
-from .signals import Signal, mode_colours, phase_colours
+from .signals import Signal, idle_last, mode_colours, phase_colours
 from .units import capital
 
 MOST_LANES = 10
@@ -83,7 +83,13 @@ def _lanes(run: Run, signals: Mapping[str, Signal], colours: dict[str, str]) -> 
             key, states = f"{name}.phase", phase_colours(phases.states, colours[name])
         else:
             continue
-        yield {"name": name, "key": key, "colours": list(states.values()), "modes": bool(modes)}
+        yield {
+            "name": name,
+            "key": key,
+            "colours": list(states.values()),
+            "modes": bool(modes),
+            "order": idle_last(list(states)),
+        }
 
 
 def _extras(run: Run, signals: Mapping[str, Signal]) -> list[Plan]:

@@ -20,6 +20,7 @@ MOST_MONTHS = 36
 MOST_MAPS = 12
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
+_ANY_DAY = "2000-01-01"
 _HATCHED = {"shape": "x", "fgcolor": "#fff", "bgcolor": theme.UNMET, "size": 6}
 
 
@@ -198,18 +199,19 @@ def heat_map(maps: HeatMaps, with_cells: bool = True) -> Chart:
     trace = {
         "type": "heatmap",
         "x": maps.days,
-        "y": [hour + 0.5 for hour in range(24)],
+        "y": [f"{_ANY_DAY} {hour:02}:30" for hour in range(24)],
         "z": maps.cells[0] if with_cells else [],
         "zmin": 0,
         "zmax": float(np.nanmax(maps.cells[0])) or 1.0,
         "colorscale": theme.SEQUENTIAL,
         "colorbar": {"title": {"text": "kW"}, "thickness": 12, "outlinewidth": 0, "xpad": 4},
         "hoverongaps": False,
-        "hovertemplate": "%{x|%a %-d %b %Y}, hour around %{y:.1f}: %{z:,.1f} kW<extra></extra>",
+        "hovertemplate": "%{x|%a %-d %b %Y}, hour from %{y|%H}:00<br>%{z:,.1f} kW<extra></extra>",
     }
     days = theme.axis("Day", type="date", showgrid=False)
     if len(maps.days) <= 7:
         days |= {"tickvals": maps.days, "tickformat": "%-d %b"}
-    hours = theme.axis("Time of day (h)", range=[0, 24], dtick=6, showgrid=False, zeroline=False)
+    hours = theme.axis("Time of day", type="date", tickformat="%H:%M", showgrid=False)
+    hours |= {"tickvals": [f"{_ANY_DAY} {hour:02}:00" for hour in range(0, 24, 6)]}
     layout = {"xaxis": days, "yaxis": hours, "margin": {"t": 12}}
     return Chart(f"{capital(maps.names[0])} by hour and day", [trace], layout, height=300)

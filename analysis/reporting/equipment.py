@@ -29,14 +29,17 @@ def equipment_blocks(run: Run, figures: Figures, scale: Scale) -> Iterator[Block
         if key not in _TOLD_ELSEWHERE and part and isinstance(part, dict)
         if all(isinstance(one, dict) for one in part.values())
     }
+    currency = figures["economics"]["currency"]
     order = sorted(parts, key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST))
-    tables = [_table(key, parts[key], scale, colours.get(key, {})) for key in order]
+    tables = [_table(key, parts[key], scale, currency, colours.get(key, {})) for key in order]
     yield from (table for table in tables if len(table.header) > NARROW)
     narrow = [table for table in tables if len(table.header) <= NARROW]
     yield from (Row(narrow[first : first + 2]) for first in range(0, len(narrow), 2))
 
 
-def _table(key: str, part: Figures, scale: Scale, colours: Mapping[str, str]) -> Table:
+def _table(
+    key: str, part: Figures, scale: Scale, currency: str, colours: Mapping[str, str]
+) -> Table:
     """Columns that are empty or zero throughout are left out, but never the first figure."""
     columns: dict[str, bool] = {}
     for one in part.values():
@@ -51,7 +54,7 @@ def _table(key: str, part: Figures, scale: Scale, colours: Mapping[str, str]) ->
         for name in names[:MOST_ROWS]
     ]
     note = f"The {MOST_ROWS} largest of {len(names):,}; summary.json has all."
-    header = ["Name", *(_heading(column, scale) for column in shown)]
+    header = ["Name", *(_heading(column, scale, currency) for column in shown)]
     return Table(header, rows, capital(named(key)[0]), note * (len(names) > MOST_ROWS), colours)
 
 
@@ -59,9 +62,12 @@ def _scaled(column: str) -> bool:
     return named(column)[1] == "kWh" and column != "capacity_kwh"
 
 
-def _heading(column: str, scale: Scale) -> str:
+def _heading(column: str, scale: Scale, currency: str) -> str:
     words, unit = named(column)
-    unit = scale.unit if _scaled(column) else unit
+    if _scaled(column):
+        unit = scale.unit
+    elif words.endswith(("cost", "price", "charges", "value")):
+        unit = f"{currency} {unit}".strip()
     return capital(words) + (f" ({unit})" if unit not in ("", "%") else "")
 
 
@@ -79,8 +85,9 @@ def backup_chart(figures: Figures, scale: Scale) -> Chart | None:
     causes = {
         capital(named(cause)[0]): kwh / scale.size
         for cause, kwh in figures["backup_kwh_by_cause"].items()
+        if kwh
     }
-    if not any(causes.values()):
+    if not causes:
         return None
     note = "The heat of all boilers but the lead, by what kept the lead from giving it."
     colours = dict.fromkeys(causes, theme.MUTED)

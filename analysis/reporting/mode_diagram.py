@@ -45,10 +45,13 @@ def _ring(names: list[str], counts: Counter[tuple[str, str]]) -> list[str]:
     return best
 
 
-def _arc(start: Floats, end: Floats) -> Floats:
-    """Points from rim to rim, bowed to the right so that the way back lies apart."""
+def _arc(start: Floats, end: Floats, pull: float) -> Floats:
+    """Points from rim to rim, bowed to the right so that the way back lies apart.
+
+    ``pull`` draws it towards the centre, clear of the modes that it passes.
+    """
     along = end - start
-    bow = (start + end) / 2 + 0.2 * np.array([along[1], -along[0]]) / np.hypot(*along)
+    bow = (1 - pull) * (start + end) / 2 + 0.18 * np.array([along[1], -along[0]]) / np.hypot(*along)
     t = np.linspace(0, 1, 61)[:, None]
     points = (1 - t) ** 2 * start + 2 * t * (1 - t) * bow + t**2 * end
     clear = np.minimum(np.hypot(*(points - start).T), np.hypot(*(points - end).T)) > _NODE + 0.015
@@ -64,7 +67,9 @@ def mode_diagram(modes: Signal) -> Chart:
     traces: list[dict[str, Any]] = []
     notes: list[dict[str, Any]] = []
     for (before, after), count in counts.items():
-        arc, weight = _arc(at[before], at[after]), (count / max(counts.values())) ** 0.5
+        neighbours = abs(ring.index(before) - ring.index(after)) in (1, len(ring) - 1)
+        arc = _arc(at[before], at[after], 0.0 if neighbours else 0.75)
+        weight = (count / max(counts.values())) ** 0.5
         heads = [0] * (len(arc) - 1) + [round(10 + 6 * weight)]
         traces.append(
             {
@@ -79,12 +84,12 @@ def mode_diagram(modes: Signal) -> Chart:
                 "hoverinfo": "text",
             }
         )
-        notes.append(_note(f"{count:,}", arc[len(arc) * 2 // 5], bgcolor="#fff", borderpad=1))
+        notes.append(_note(f"{count:,}", arc[len(arc) * 9 // 20], bgcolor="#fff", borderpad=1))
     shapes = []
     for mode, (x, y) in at.items():
         box = {"x0": x - _NODE, "x1": x + _NODE, "y0": y - _NODE, "y1": y + _NODE}
         shapes.append({"type": "circle", **box, "fillcolor": colours[mode], "line": {"width": 0}})
-        notes.append(_note(f"{hours[mode] / sum(hours.values()):.0%}", (x, y)))
+        notes.append(_note(_whole_percent(hours[mode] / sum(hours.values())), (x, y)))
         sideways = abs(y) < 0.6 and len(ring) > 2
         up = 1 if y >= -0.01 else -1
         place = {"xanchor": "left" if x > 0 else "right"} if sideways else {}
@@ -98,13 +103,22 @@ def mode_diagram(modes: Signal) -> Chart:
         "shapes": shapes,
         "annotations": notes,
         "margin": {"t": 4, "b": 4, "l": 4, "r": 4},
-        "xaxis": hidden | {"range": [-1.8, 1.8]},
-        "yaxis": hidden | {"range": [-0.5, 0.5] if flat else [-1.35, 1.35], "scaleanchor": "x"},
+        "xaxis": hidden | {"range": [-1.7, 1.7]},
+        "yaxis": hidden | {"range": [-0.5, 0.5] if flat else [-1.3, 1.3], "scaleanchor": "x"},
     }
     note = "A circle gives a mode's share of the time, and an arrow how often that change was made."
     return Chart(
-        f"Modes of {modes.agent}", traces, layout, note, 200 if flat else 420, 500 * (not flat)
+        f"{modes.agent}: modes and changes",
+        traces,
+        layout,
+        note,
+        200 if flat else 460,
+        500 * (not flat),
     )
+
+
+def _whole_percent(share: float) -> str:
+    return "&lt;1%" if share < 0.005 else f"{share:.0%}"
 
 
 def _note(text: str, spot: Any, **look: Any) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def overview(run: Run, figures: Figures, scale: Scale) -> Iterator[Block]:
             yield from (Text(f"{word}: {note}", "warning") for note in notes)
 
 
-def _share(label: str, share: float, note: str) -> KeyFigure:
+def _share(label: str, share: float | None, note: str) -> KeyFigure:
     return KeyFigure(label, theme.percent(share).removesuffix("%"), "%", note)
 
 
@@ -59,8 +59,9 @@ def _key_figures(figures: Figures, scale: Scale) -> Iterator[KeyFigure]:
     yield KeyFigure("Demand", figures["demand_kwh"] / scale.size, unit, peak)
     yield _unmet(figures, scale)
     yield _share("Renewable", figures["renewable_coverage"], "of the heat produced")
-    if figures.get("solar_fraction") is not None:
-        yield _share("Solar fraction", figures["solar_fraction"], "")
+    if solar := figures.get("solar"):
+        note = f"yield {number(solar['yield_kwh_m2'])} kWh/m²"
+        yield _share("Solar fraction", solar["fraction"], note)
     if figures["fuel_kwh"]:
         heat_kwh = sum(fuel["heat_kwh"] for fuel in figures["fuels"].values())
         starts = sum(one["starts"] for one in figures["sources"].values() if one["fuel_kwh"])

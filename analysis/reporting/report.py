@@ -11,7 +11,7 @@ import numpy as np
 from ...sim.errors import InputError, suggest
 from ...sim.run import Run
 from ..moments import Moment, seconds_of
-from ..pages import Block, Chart, Folded, Page, Row, Section, Template
+from ..pages import Block, Chart, Column, Folded, Page, Row, Section, Template
 from ..summary import Summary, summarize
 from . import dispatch, energy_charts, mode_diagram, money
 from .equipment import backup_chart, equipment_blocks
@@ -171,12 +171,15 @@ class Report:
         return Page(run.name, blocks, period(figures), _ASSETS, small=_size(log) > SMALL_ABOVE)
 
     def _control(self) -> Iterator[Block]:
-        beside = [self._charts["backup"]] if "backup" in self._charts else []
+        backup = [self._charts["backup"]] if "backup" in self._charts else []
+        alone = len(self._modes) == 1
         for name, modes in self._modes.items():
-            yield Row([self._charts[name], mode_diagram.mode_table(modes)])
+            yield Row(
+                [self._charts[name], Column([mode_diagram.mode_table(modes), *backup * alone])]
+            )
             if (changes := mode_diagram.transition_table(modes)).rows:
-                yield Folded(f"The changes of {modes.agent} as a table", [changes])
-        yield from beside
+                yield Folded(f"{modes.agent}: the changes as a table", [changes])
+        yield from backup * (not alone)
 
     def _plant(self, log: Packed) -> Mapping[str, Any]:
         """All that the page's scripts need besides the log. The cursor opens at the peak."""

@@ -114,6 +114,7 @@ def sankey(run: Run, crowded: dict[str, list[str]], scale: Scale) -> Chart | Non
         "node": {
             "label": [text(node) for node in nodes],
             "color": [node.colour for node in nodes],
+            "align": "left",
             "pad": 22,
             "thickness": 14,
             "line": {"width": 0},

@@ -129,3 +129,8 @@ def phase_colours(phases: Sequence[str], colour: str) -> dict[str, str]:
         return colour if phase in ("burning", "running", "pumping", "on") else theme.UNMET
 
     return {phase: of(phase) for phase in phases}
+
+
+def idle_last(states: Sequence[str]) -> list[int]:
+    """The codes in the order in which a band stacks them, so that activity rises from its foot."""
+    return sorted(range(len(states)), key=lambda code: states[code] in _IDLE_STATES)

@@ -68,6 +68,7 @@ class Dispatch {
       ...areas.map((area) => entry(area.colour, area.name, area.pattern ? ".hatched" : "")),
       entry(INK, "demand", ".line"),
       means && entry("#1c253024", "highest demand"),
+      this.figure.data.some((trace) => trace.marker && trace.x.length) && make("li", make("span.unmet-mark", "▼ "), "some unmet"),
       ...[...fills, ...this.figure.lines].map((line) => entry(line.colour, line.name, ".line")),
     ].filter(Boolean));
     const modes = lanes.filter((lane) => lane.modes).flatMap((lane) => [

@@ -89,10 +89,10 @@ function laneTraces(view, lane, row, bins) {
   const edges = bins.step && own.length > 60 ? bins.edges : [view.from, ...new Set(own), view.to];
   const band = { yaxis: "y4", stackgroup: `lane ${row}` };
   const floor = stepped(edges, Array(edges.length - 1).fill(row + 0.1), { ...band, fill: "none" });
-  const states = series.shares(edges).map((shares, code) =>
-    shares.some(Boolean) &&
-    stepped(edges, shares.map((share) => 0.8 * share), { ...band, fillcolor: lane.colours[code] }));
-  return [floor, ...states.filter(Boolean)];
+  const shares = series.shares(edges);
+  const states = lane.order.filter((code) => shares[code].some(Boolean)).map((code) =>
+    stepped(edges, shares[code].map((share) => 0.8 * share), { ...band, fillcolor: lane.colours[code] }));
+  return [floor, ...states];
 }
 
 /** A tick for the matching events, one a pixel at most. */
