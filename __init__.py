@@ -15,13 +15,60 @@ __version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from .agents.boiler_spec import Boiler as Boiler
+    from .agents.controllers.charge_state import ChargeState as ChargeState
+    from .agents.controllers.forecast import Forecast as Forecast
+    from .agents.controllers.hysteresis import Hysteresis as Hysteresis
+    from .agents.controllers.interface import FOLLOW as FOLLOW
+    from .agents.controllers.interface import AtLeast as AtLeast
+    from .agents.controllers.interface import Decision as Decision
+    from .agents.controllers.interface import View as View
+    from .agents.controllers.own import controller as controller
+    from .agents.controllers.predictive import Predictive as Predictive
+    from .agents.controllers.priority import Priority as Priority
+    from .agents.controllers.thresholds import Thresholds as Thresholds
+    from .agents.fuel import Fuel as Fuel
+    from .agents.load import Load as Load
+    from .agents.own_equipment import Supply as Supply
+    from .agents.own_equipment import equipment as equipment
+    from .agents.steady_building import SteadyBuilding as SteadyBuilding
+    from .agents.tank import Tank as Tank
+    from .analysis.appraisal import appraise as appraise
+    from .analysis.economics import Economics as Economics
+    from .analysis.exergy import Exergy as Exergy
+    from .analysis.explanation import explain as explain
+    from .analysis.incentives import Incentive as Incentive
+    from .analysis.investments import Investment as Investment
+    from .analysis.reporting.report import Report as Report
+    from .analysis.reporting.report import report as report
+    from .analysis.summary import Summary as Summary
+    from .analysis.summary import summarize as summarize
+    from .scenarios.bundled import examples as examples
+    from .scenarios.loading import load as load
+    from .scenarios.plant import simulate as simulate
+    from .scenarios.scenario import Scenario as Scenario
+    from .sim.errors import BoilerhouseError as BoilerhouseError
+    from .sim.errors import InputError as InputError
+    from .sim.errors import SimulationError as SimulationError
+    from .sim.price_change import PriceChange as PriceChange
+    from .sim.run import Run as Run
+    from .sim.run_folder import open_run as open_run
+    from .studies.bound import bound as bound
+    from .studies.compare import compare as compare
+    from .studies.degree_hours import degree_hour_split as degree_hour_split
+    from .studies.invest import invest as invest
+    from .studies.price_history import fit_prices as fit_prices
+    from .studies.risk import risk as risk
+    from .studies.size import size as size
+    from .studies.size_boiler import size_boiler as size_boiler
+    from .studies.size_tank import size_tank as size_tank
+    from .studies.sweep import sweep as sweep
 
 _HOMES = {
     "agents.boiler_spec": ["Boiler"],
     "agents.controllers.charge_state": ["ChargeState"],
     "agents.controllers.forecast": ["Forecast"],
     "agents.controllers.hysteresis": ["Hysteresis"],
-    "agents.controllers.interface": ["FOLLOW", "AtLeast", "Decision", "View"],
+    "agents.controllers.interface": ["AtLeast", "Decision", "FOLLOW", "View"],
     "agents.controllers.own": ["controller"],
     "agents.controllers.predictive": ["Predictive"],
     "agents.controllers.priority": ["Priority"],
@@ -34,9 +81,9 @@ _HOMES = {
     "analysis.appraisal": ["appraise"],
     "analysis.economics": ["Economics"],
     "analysis.exergy": ["Exergy"],
+    "analysis.explanation": ["explain"],
     "analysis.incentives": ["Incentive"],
     "analysis.investments": ["Investment"],
-    "analysis.explanation": ["explain"],
     "analysis.reporting.report": ["Report", "report"],
     "analysis.summary": ["Summary", "summarize"],
     "scenarios.bundled": ["examples"],
@@ -48,11 +95,11 @@ _HOMES = {
     "sim.run": ["Run"],
     "sim.run_folder": ["open_run"],
     "studies.bound": ["bound"],
+    "studies.compare": ["compare"],
+    "studies.degree_hours": ["degree_hour_split"],
     "studies.invest": ["invest"],
     "studies.price_history": ["fit_prices"],
     "studies.risk": ["risk"],
-    "studies.compare": ["compare"],
-    "studies.degree_hours": ["degree_hour_split"],
     "studies.size": ["size"],
     "studies.size_boiler": ["size_boiler"],
     "studies.size_tank": ["size_tank"],

@@ -22,6 +22,7 @@ AIR_KJ_PER_K = 10.0
 COUPLING_W_PER_K = 9.0
 
 MOST_BUILDING_YEARS = 5000
+SHORTEST_CYCLE_H = 1 / 60
 
 _FROM_FLOOR = ("mass_kwh_per_k", "air_kwh_per_k", "coupling_kw_per_k")
 
@@ -79,8 +80,15 @@ class DynamicBuilding(Building):
         lacking = [key for key in _FROM_FLOOR if getattr(self, key) is None]
         if lacking and self.floor_area_m2 is None:
             yield "floor_area_m2", f"is missing; give it, or else {' and '.join(lacking)}"
-        if 0 < self.deadband_k < 0.1:
-            yield "deadband_k", f"{self.deadband_k:g} would chatter; give 0, or at least 0.1"
+        elif self.deadband_k:
+            # The cycle is shortest at half load: 4 Ca × band / emitter.
+            least_k = SHORTEST_CYCLE_H * self.emitter_kw / (4 * self.capacities()[1])
+            if self.deadband_k < least_k:
+                yield (
+                    "deadband_k",
+                    f"{self.deadband_k:g} would chatter, with a cycle of less than a minute; "
+                    f"give at least {least_k * 1.05:.2g}, a larger air_kwh_per_k, or 0 to modulate",
+                )
 
     def idle_settings(self) -> Iterator[tuple[str, str]]:
         yield from super().idle_settings()

@@ -207,7 +207,9 @@ class LinkAgent(Agent):
         store, link = self._store, self.spec
         assert store and link.on_below is not None and link.off_above
         fill = store.fill
-        calling = not store.full and (fill < link.off_above if self._calling else fill <= link.on_below)
+        calling = not store.full and (
+            fill < link.off_above if self._calling else fill <= link.on_below
+        )
         if calling != self._calling:
             self._calling = calling
             event, verb = ("charge", "calls for heat") if calling else ("charged", "needs no more")

@@ -48,7 +48,9 @@ class StratifiedAgent(Agent):
     consumer, as a share of the tank at hot_c.
     """
 
-    def __init__(self, name: str, circuit: Circuit, tank: "StratifiedTank", useful_c: float) -> None:
+    def __init__(
+        self, name: str, circuit: Circuit, tank: "StratifiedTank", useful_c: float
+    ) -> None:
         track = Track(
             charge_kw=Role.FLOW,
             discharge_kw=Role.FLOW,

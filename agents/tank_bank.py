@@ -102,7 +102,9 @@ class Bank:
         """Set the alarm for the next mark. The tanks themselves tell when they are full or empty."""
         marks, drift_kw = self._marks, sum(tank.drift_kw for tank in self.tanks)
         self._due_s, self._rising = inf, drift_kw > 0
-        place = bisect_right(marks, self.fill) if self._rising else bisect_left(marks, self.fill) - 1
+        place = (
+            bisect_right(marks, self.fill) if self._rising else bisect_left(marks, self.fill) - 1
+        )
         if drift_kw and 0 < place < len(marks) - 1:
             self._mark = marks[place]
             hours = self._hours_to_change((self._mark - self._true_fill) * self.capacity_kwh)

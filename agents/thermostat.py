@@ -36,6 +36,9 @@ class HeatedBuilding(Agent):
     | below the band       | full                            | full           |
     | within it            | what holds it at the set-point  | as it was      |
     | above it             | off                             | off            |
+
+    While the plant is short, any change of demand changes what every building gets. Modulating
+    thermostats then decide together, on a common beat, so that the work stays linear in them.
     """
 
     def __init__(
@@ -70,8 +73,8 @@ class HeatedBuilding(Agent):
         """What the emitter calls for."""
         self._emitter_kw = emitter_kw
         self._half_band_k = deadband_k / 2
-        self._tolerance_k = self.sim.layout.tolerance_k
-        self._stray_k = self._tolerance_k / 10
+        self._stray_k = self.sim.layout.tolerance_k / 10
+        self._beat_s = max(round(20 * self.sim.layout.tolerance_k), 1) * 60.0
         # While the heating is off there is nothing to decide, so the thermostat sleeps through.
         wake_s = np.where(setpoint_c > UNHEATED_C, edges_s[:-1], edges_s[-1])
         wake_s = np.maximum(np.minimum.accumulate(wake_s[::-1])[::-1], edges_s[1:])
@@ -93,8 +96,10 @@ class HeatedBuilding(Agent):
         air_c = self._mark_c if now >= self._crossing_s - _SAME_INSTANT_S / 2 else rooms.air_c
         above_k, band_k = air_c - self._setpoint_c, self._half_band_k
         self._holding = False
-        if not band_k and abs(above_k) <= _SAME_K:
-            calling, kw = False, self._hold()
+        short = self.circuit.share < 1
+        if not band_k and (self._setpoint_c > UNHEATED_C if short else abs(above_k) <= _SAME_K):
+            kw = self._hold(short)
+            calling = short and kw >= self._emitter_kw
         else:
             calling = above_k < band_k - _SAME_K if self._calling else above_k <= _SAME_K - band_k
             kw = self._emitter_kw if calling else 0.0
@@ -114,19 +119,25 @@ class HeatedBuilding(Agent):
         self._advance()
         self.track.write(self.sim.now, *[0.0] * 6, self.rooms.air_c, self.rooms.mass_c)
 
-    def _hold(self) -> float:
+    def _hold(self, short: bool) -> float:
         """The constant heat that has the air at the set-point again when it is next looked at."""
         now, rooms = self.sim.now, self.rooms
         rooms.drive(self._outdoor_c, self._internal_kw, self._solar_kw)
-        hours = rooms.holding_hours(self._stray_k)
-        longest_s = HOUR if hours >= 1 else max(HOUR * hours, _SHORTEST_HOLD_S)
-        left_s = self._until_s - now
-        # Equal parts of the time that is left, so that no sliver remains.
-        step_s = left_s / ceil(left_s / longest_s) if left_s > 0 else HOUR
-        self._hold_until_s = self._until_s if step_s == left_s else now + step_s
-        self._holding = True
-        self._wanted_kw = kw = rooms.extra_kw(self._setpoint_c, step_s / HOUR)
+        if short:
+            until_s = self._next_beat_s()
+        else:
+            hours = rooms.holding_hours(self._stray_k)
+            longest_s = HOUR if hours >= 1 else max(HOUR * hours, _SHORTEST_HOLD_S)
+            # Equal parts of the time that is left, so that no sliver remains.
+            parts = ceil((self._until_s - now) / longest_s)
+            until_s = now + (self._until_s - now) / parts if parts > 1 else self._until_s
+        self._holding, self._hold_until_s = True, until_s
+        self._wanted_kw = kw = rooms.extra_kw(self._setpoint_c, (until_s - now) / HOUR)
         return 0.0 if kw < 0 else kw if kw < self._emitter_kw else self._emitter_kw
+
+    def _next_beat_s(self) -> float:
+        beats = (self.sim.now + _SAME_INSTANT_S) // self._beat_s + 1
+        return min(beats * self._beat_s, self._until_s)
 
     def _plan(self) -> None:
         """Log the interval that begins, and set the alarm for the next decision."""
@@ -135,22 +146,22 @@ class HeatedBuilding(Agent):
         # A cold building calls for all that it can take. Only what would keep it warm is missed.
         unmet_kw = max(min(kw, self._need_kw) - got_kw, 0.0) if got_kw < kw else 0.0
         self._begin(got_kw, unmet_kw)
-        lowest_c = self._setpoint_c - self._half_band_k
-        self._comfortable = False
+        self._comfortable, self._crossing_s = False, inf
         if self._holding:
+            near = abs(rooms.air_c - self._setpoint_c) <= self._stray_k
+            self._comfortable = near and got_kw >= self._wanted_kw
             due_s = self._hold_until_s
-            self._comfortable = got_kw >= self._wanted_kw
-            mark_c = UNHEATED_C if self._comfortable else lowest_c - self._tolerance_k
         else:
-            due_s = self._wake_s
+            due_s, lowest_c = self._wake_s, self._setpoint_c - self._half_band_k
             within_band = self._calling and rooms.air_c >= lowest_c - _SAME_K
-            mark_c = self._setpoint_c + self._half_band_k if within_band else lowest_c
-        self._mark_c, self._crossing_s = mark_c, inf
-        if mark_c > UNHEATED_C and due_s > now:
-            hours = rooms.hours_until(mark_c, (due_s - now) / HOUR)
-            if hours < inf:
-                self._crossing_s = now + max(HOUR * hours, _SAME_INSTANT_S)
-                due_s = min(due_s, self._crossing_s)
+            self._mark_c = self._setpoint_c + self._half_band_k if within_band else lowest_c
+            if self._mark_c > UNHEATED_C:
+                hours = rooms.hours_until(self._mark_c, (due_s - now) / HOUR)
+                if hours < inf:
+                    self._crossing_s = now + max(HOUR * hours, _SAME_INSTANT_S)
+                    due_s = min(due_s, self._crossing_s)
+        if got_kw < kw and not self._half_band_k:
+            due_s = min(due_s, self._next_beat_s())
         self._alarm.set(due_s)
 
     def _advance(self) -> None:
@@ -205,7 +216,7 @@ class HeatedBuilding(Agent):
     def _switch(self, calling: bool, kw: float) -> None:
         self._calling = calling
         air_c, setpoint_c = self.rooms.air_c, self._setpoint_c
-        numbers = {"air_c": air_c, "demand_kw": kw}
+        numbers: dict[str, Any] = {"air_c": air_c, "demand_kw": kw}
         if setpoint_c == UNHEATED_C:
             self.log("satisfied", f"the heating goes off with the air at {air_c:.1f} °C", **numbers)
             return

@@ -8,9 +8,8 @@ import tracemalloc
 from collections.abc import Callable
 from functools import partial
 
-from bare import BILLUND, bare_loop, least
-
 import boilerhouse as bh
+from bare import BILLUND, bare_loop, least
 
 
 def year(scenario: bh.Scenario) -> None:
@@ -36,7 +35,9 @@ def wall_s(*arguments: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
         for _ in range(7):
             start = time.perf_counter()
-            subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)
+            subprocess.run(
+                [sys.executable, *arguments], cwd=folder, check=True, capture_output=True
+            )
             times.append(time.perf_counter() - start)
     return min(times)
 
@@ -66,9 +67,13 @@ def main() -> None:
         memory = "" if sys.platform == "win32" else f"; `run` peaks at {process_mb(name):.0f} MB"
         print(f"{name.split('/')[-1]}: simulate + summarize is {loops:.1f} bare loops{memory}")
 
-    one, ten = (partial(year, bh.load("district", {"period.end": f"{y}-01-01"})) for y in (2026, 2035))
+    one, ten = (
+        partial(year, bh.load("district", {"period.end": f"{y}-01-01"})) for y in (2026, 2035)
+    )
     times, memory = least(ten, 3) / least(one, 9), peak_bytes(ten) / peak_bytes(one)
-    print(f"ten years of district: {times:.1f} times one year's time, {memory:.1f} times its memory")
+    print(
+        f"ten years of district: {times:.1f} times one year's time, {memory:.1f} times its memory"
+    )
 
     pandas_s = wall_s("-c", "import pandas")
     for command in (["--help"], ["run", "district"]):

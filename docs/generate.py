@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, get_args
 
 import attrs
-
 from boilerhouse.scenarios.catalogue import Top, sections
 from boilerhouse.sim.spec import Rule, Spec, rules
 from boilerhouse.sim.tables import hints, shown, wanted

@@ -3,7 +3,6 @@
 from datetime import UTC, datetime, timedelta
 
 import attrs
-
 import boilerhouse as bh
 from boilerhouse.agents.controllers.base import ControllerSpec
 from boilerhouse.sim.series import Steps

@@ -5,12 +5,11 @@ from datetime import timedelta
 from itertools import cycle, pairwise
 from math import inf, nan
 
+import boilerhouse as bh
 import numpy as np
+from boilerhouse.agents.boiler import BURNING
 from hypothesis import strategies as st
 from plants import START, plant, tank_of, with_controller
-
-import boilerhouse as bh
-from boilerhouse.agents.boiler import BURNING
 
 
 def between(low, high):

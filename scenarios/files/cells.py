@@ -29,6 +29,7 @@ def tidy(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
 
 
+@lru_cache(maxsize=4096)
 def kind(cell: str) -> Kind:
     return shape_kind(shapes(tidy(cell).strip()))
 

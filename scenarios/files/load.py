@@ -109,6 +109,7 @@ def _load_column(table: Table, stamps: Stamps, options: LoadFile) -> Column:
     if options.cumulative:
         found = [c for c in found if not (unit := has_unit(c)) or unit.base == "kWh"] or found
     named = [c for c in found if has_unit(c) or columns.HEAT_WORDS.search(c.words)]
+    named.sort(key=lambda column: not columns.HEAT_WORDS.search(column.words))
     return columns.only(table, named or found, "the heat load")
 
 

@@ -49,5 +49,5 @@ def _kind(table: Table, options: LoadFile) -> str:
             return kind
     raise InputError(
         f"{table.name}: no heading or unit says what the values are; add --as load, --as weather "
-        'or --as prices, and the unit if there is none, such as unit = "kW"'
+        "or --as prices, and --unit for their unit"
     )

@@ -1,6 +1,7 @@
 """A file's text, in whatever encoding Notepad or a spreadsheet saved it."""
 
 import codecs
+import locale
 import re
 from io import BufferedIOBase
 from itertools import islice
@@ -11,6 +12,7 @@ from ...sim.errors import InputError
 MAX_BYTES = 200_000_000
 
 _PIECE_BYTES = 1 << 20
+_STRAY_BYTES = "boilerhouse.western"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -68,9 +70,10 @@ def decode(
     A ``table`` may have the NUL characters with which fixed-width exports pad their text.
     """
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked(data)
+    errors = "strict" if encoding and not marked else _STRAY_BYTES
+    encoding = marked or encoding or _unmarked(data, table)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, errors if encoding.startswith("utf-8") else "strict")
     except LookupError:
         raise InputError(
             f'"{encoding}" is not an encoding; write one such as "utf-8" or "cp1250"'
@@ -79,7 +82,8 @@ def decode(
         start = getattr(error, "start", 0)
         line = data[:start].decode(encoding, "replace").count("\n") + 1
         raise InputError(
-            f"{name}, line {line}: the text is not valid {encoding}; save the file as UTF-8"
+            f"{name}, line {line}: the text is in an unknown or damaged encoding; "
+            "save the file as UTF-8"
         ) from None
     text = text.rstrip("\x00\x1a")
     if table and not re.search(r"[\x01-\x08]", text[:4096]):
@@ -91,7 +95,16 @@ def decode(
     return text.replace("\ufeff", ""), encoding
 
 
-def _unmarked(data: bytes) -> str:
+def _western(error: UnicodeError) -> tuple[str, int]:
+    """Read a byte that an older editor has left in a UTF-8 file."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _western)
+
+
+def _unmarked(data: bytes, table: bool) -> str:
     head = data[:4096]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
@@ -99,15 +112,25 @@ def _unmarked(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(data)
+        return _code_page(data, table)
     return "utf-8"
 
 
-def _code_page(data: bytes) -> str:
-    """Western, unless whole words lie outside ASCII: a few accents cannot tell pages apart."""
+def _code_page(data: bytes, table: bool) -> str:
+    """Western, unless whole words lie outside ASCII: a few accents cannot tell pages apart.
+
+    Another script is guessed only in a table, where no figure depends on it. Elsewhere it must be
+    in this computer's own code page, and "ascii" is returned so that decoding names the line.
+    """
     sample = b"\n".join([line for line in data[:200_000].splitlines() if not line.isascii()][:200])
-    foreign = bytes(byte >> 7 for byte in sample)
-    if b"\x01" * 4 in foreign:
+    as_utf8 = sample.decode("utf-8", "replace")
+    if len(re.findall("[\xa0-\u017f€]", as_utf8)) >= max(1, as_utf8.count("\ufffd")):
+        return "utf-8"
+    if re.search(rb"[\x80-\xff]{4}", sample):
+        if (own := locale.getencoding()) != "cp1252" and _fits(data, own):
+            return own
+        if not table:
+            return "ascii"
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()

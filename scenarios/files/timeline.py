@@ -9,7 +9,7 @@ from ...agents.data_file import DataFile
 from ...sim.clock import time_zone
 from ...sim.series import DAY, HOUR, Floats, Steps
 from .cells import quoted
-from .dates import Ints, civil, day_numbers
+from .dates import COMMON_YEAR, LEAP_YEAR, Ints, civil, day_numbers
 from .stamps import Stamps
 from .table import Table, line_list
 from .zones import changing_zone, fixed_zone, moment, offset_at, offsets, to_utc
@@ -83,8 +83,8 @@ def arrange(
     last_s = own_s[0 if at_end else -1] if regular and own_s.size else step_s
     own_s = np.append(last_s, own_s) if at_end else np.append(own_s, last_s)
     reach_s = times_s + sign * own_s
-    beyond = np.append(np.inf, gaps_s) if at_end else np.append(gaps_s, np.inf)
-    apart = (beyond > 1.5 * own_s)[-len(rows) :]
+    beyond = np.diff(times_s, prepend=-np.inf) if at_end else np.diff(times_s, append=np.inf)
+    apart = beyond > 1.5 * own_s
     dated = np.flatnonzero(apart & (own_s >= 0.9 * DAY) & (regular | (wall_s % DAY == 0)))
     reach_s[dated] = times_s[dated] + _by_calendar(wall_s[dated], sign * own_s[dated], zone)
     reach_s = np.where(apart, reach_s, np.roll(times_s, -sign))
@@ -253,7 +253,10 @@ def month_starts(table: Table, stamps: Stamps, options: DataFile) -> Stamps:
 def spoken(utc_s: float, zone: str | None, year_hours: int | None = None) -> str:
     """An instant as messages give it."""
     if year_hours:
-        return f"{moment(utc_s):%m-%d %H:%M}"
+        within = moment(utc_s).year in (COMMON_YEAR, LEAP_YEAR)
+        if not within and f"{moment(utc_s):%j %H%M}" == "001 0000":
+            return "31 Dec 24:00"
+        return f"{moment(utc_s).day} {moment(utc_s):%b %H:%M}"
     return f"{moment(utc_s).astimezone(time_zone(zone or 'UTC')):%Y-%m-%d %H:%M}"
 
 
@@ -262,7 +265,7 @@ def spoken_length(seconds: float) -> str:
         if abs(seconds / size - round(seconds / size)) * size < 1.5 * DAY < seconds:
             return f"{round(seconds / size)} {name}{'s' * (round(seconds / size) > 1)}"
     if seconds >= DAY and (seconds % DAY == 0 or seconds > 10 * DAY):
-        return f"{seconds / DAY:,.4g} day{'s' * (seconds > DAY)}"
+        return f"{seconds / DAY:,.4g} day{'s' * int(seconds > DAY)}"
     if seconds >= HOUR:
         return f"{seconds / HOUR:.4g} h"
     return f"{seconds / 60:.4g} min" if seconds >= 60 else f"{seconds:g} s"

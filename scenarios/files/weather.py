@@ -35,7 +35,8 @@ _SUN = {
     "dhi": re.compile(r"\bdhi\b|diffus|\bgd h\b"),
     "beam": re.compile(r"\bbhi\b|dire[ck]t|beam"),
     "ghi": re.compile(
-        r"\bghi\b|\bg h\b|glob|irradia|radia[tzc]|strahlung|shortwave|\bsolar\b|sw dwn|swgdn"
+        r"\bghi\b|\bg h\b|glob|irradia|radia[tzc]|strahlung|shortwave"
+        r"|\bsolar\b|sw dwn|swgdn"
     ),
 }
 _NOT_SUN = re.compile(

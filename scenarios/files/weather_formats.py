@@ -21,8 +21,8 @@ from .table import Table, read_table
 from .weather_json import from_json
 from .zones import fixed_zone
 
-_EPW_FIELDS = {0: "year", 1: "month", 2: "day", 3: "hour", 4: "minute", 6: "dry bulb (°C)"}
-_EPW_FIELDS |= {13: "ghi (W/m2)", 14: "dni (W/m2)", 15: "dhi (W/m2)"}
+_EPW_FIELDS = {0: "year", 1: "month", 2: "day", 3: "hour", 4: "minute", 6: "dry bulb"}
+_EPW_FIELDS |= {13: "GHI", 14: "DNI", 15: "DHI"}
 _NUMBER = r"(-?\d+(?:[.,]\d+)?)"
 
 
@@ -126,9 +126,10 @@ def _epw(source: Source, head: list[Row], options: DataFile) -> Layout | None:
         table=table,
         stamps=attrs.evolve(stamps, at_end=bool(hour.min() > 0), zone=zone),
         temperature=("dry bulb",),
-        ghi=("ghi",),
-        dni=("dni",),
-        dhi=("dhi",),
+        ghi=("GHI",),
+        dni=("DNI",),
+        dhi=("DHI",),
+        units={"dry bulb": "°C"} | dict.fromkeys(("GHI", "DNI", "DHI"), "W/m2"),
         missing=(9999.0,),
         latitude=latitude,
         longitude=longitude,

@@ -1,11 +1,10 @@
 from datetime import date, datetime
 
+import boilerhouse as bh
 import pytest
+from boilerhouse.agents.boiler_presets import PRESETS
 from plants import at, plant, story, tank_of
 from pytest import approx
-
-import boilerhouse as bh
-from boilerhouse.agents.boiler_presets import PRESETS
 
 
 def figures(scenario):

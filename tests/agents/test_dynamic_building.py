@@ -150,6 +150,16 @@ def test_identical_buildings_are_one_agent_and_diversity_flattens_the_peak():
     assert diverse["peak_demand_kw"] < 0.85 * alike["peak_demand_kw"]
 
 
+def test_in_a_shortage_each_buildings_log_does_not_grow_with_the_others():
+    def rows(count):
+        house = LIVED_IN | {"count": count, "diversity": {"size": 0.3, "indoor_k": 1.5}}
+        run = bh.simulate(plant(house, 3.5 * count, {"preset": "rostock"}, end="2025-03-05"))
+        assert run.summed("unmet_kw").total() > 10 * count
+        return len(run.steps("house-1", "delivered_kw").values)
+
+    assert rows(40) < 1.5 * rows(4)
+
+
 def test_village_is_served_and_halving_the_tolerance_moves_little():
     scenario = bh.load("village")
     finer = scenario.changed({"tolerance_k": scenario.layout.tolerance_k / 2})

@@ -1,9 +1,8 @@
 from math import exp, log
 
+import boilerhouse as bh
 from plants import at, plant, story, tank_of
 from pytest import approx
-
-import boilerhouse as bh
 
 THRESHOLDS = {"kind": "thresholds", "low_kw": 50, "high_kw": 75}
 

@@ -1,9 +1,8 @@
 from datetime import datetime
 
+import boilerhouse as bh
 from plants import plant, tank_of
 from pytest import approx
-
-import boilerhouse as bh
 
 
 def findings(scenario):

@@ -1,13 +1,12 @@
 import json
 from datetime import UTC, datetime
 
+import boilerhouse as bh
 import pandas as pd
 import pytest
+from boilerhouse.analysis.timeseries import write_timeseries
 from plants import plant, tank_of
 from pytest import approx
-
-import boilerhouse as bh
-from boilerhouse.analysis.timeseries import write_timeseries
 
 
 def test_the_figures_of_a_day_worked_by_hand():

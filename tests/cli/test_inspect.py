@@ -5,11 +5,10 @@ import subprocess
 import sys
 from datetime import datetime
 
+import boilerhouse as bh
 import pytest
 from plants import plant, tank_of
 from pytest import approx
-
-import boilerhouse as bh
 
 
 @pytest.fixture

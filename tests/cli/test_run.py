@@ -4,10 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import boilerhouse as bh
 import pytest
 from pytest import approx
-
-import boilerhouse as bh
 
 WEEK = ["--set", "period.end=2025-01-08"]
 

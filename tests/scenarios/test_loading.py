@@ -1,10 +1,9 @@
 import pickle
 
-import pytest
-from pytest import approx
-
 import boilerhouse as bh
+import pytest
 from boilerhouse.scenarios.paths import parse_assignment
+from pytest import approx
 
 PLANT = """\
 [period]

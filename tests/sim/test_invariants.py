@@ -1,15 +1,14 @@
 from unittest.mock import patch
 
+import boilerhouse as bh
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from plants import plant, tank_of
-from random_plants import check_balance, check_limits, check_log, scenarios
-
-import boilerhouse as bh
 from boilerhouse.agents.boiler import BoilerAgent
 from boilerhouse.agents.controllers.dispatch import Dispatcher
 from boilerhouse.agents.tank import TankAgent
+from hypothesis import given, settings
+from plants import plant, tank_of
+from random_plants import check_balance, check_limits, check_log, scenarios
 
 
 @settings(max_examples=250)

@@ -2,11 +2,10 @@ import errno
 import json
 from pathlib import Path
 
+import boilerhouse as bh
 import pandas as pd
 import pytest
 from plants import plant, tank_of
-
-import boilerhouse as bh
 
 LOG = ["events.jsonl", "flows.parquet", "scenario.json"]
 

@@ -128,6 +128,10 @@ def test_long_gaps(load, table, period):
     assert load(table(values), gaps="zero").on(day)[0].values[5:11].tolist() == [105, *[0] * 4, 110]
 
 
+def test_a_gap_of_days_is_named_in_days(load, table):
+    assert "a gap of 2 days" in load(table([1, 1, 1, *[None] * 48, 1])).gap_warnings()[0]
+
+
 def test_a_period_beyond_the_file_is_refused(load, table, period):
     with pytest.raises(InputError, match="covers 2025-01-13 00:00 to 2025-01-13 02:00"):
         load(table([1, 2]), gaps="zero").on(period("2025-01-13", "2025-01-14"))

@@ -71,6 +71,8 @@ def test_a_tariff_of_changes_has_no_gaps(prices, period):
 def test_one_price_holds_on(prices, period):
     reading = prices("time,price_per_kwh\n2020-01-01,0.05\n")
     assert reading.on(period("2030-01-01", "2030-01-02"))[0].values.tolist() == [0.05]
+    until = prices("time,price_per_kwh\n2020-01-01,0.05\n", stamps="end")
+    assert until.on(period("2019-01-01", "2019-01-02"))[0].values.tolist() == [0.05]
 
 
 def test_hourly_prices_treat_gaps_as_loads_do(prices, table, period):

@@ -93,6 +93,19 @@ def test_other_code_pages(load, heading, encoding, keys):
     assert load(f"t,{heading}\n{BODY}".encode(encoding), **keys).column == heading
 
 
+def test_a_stray_western_byte_in_utf8(save):
+    assert read_text(save("Süd Öl ".encode() + "Zoë".encode("cp1252"))) == "Süd Öl Zoë"
+
+
+def test_another_script_is_not_guessed_outside_a_table(save, monkeypatch):
+    path = save('a = 1\nname = "Котельная"'.encode("cp1251"))
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1251")
+    assert "Котельная" in read_text(path)
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
+    with pytest.raises(InputError, match=r"line 2.*UTF-8"):
+        read_text(path)
+
+
 @pytest.mark.parametrize(
     ("text", "keys", "said"),
     [
