@@ -1,0 +1,1 @@
+"""Five published studies, recomputed from bundled scenarios beside their printed figures."""
