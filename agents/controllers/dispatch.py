@@ -218,9 +218,10 @@ class Dispatcher(Agent):
         stopping = [boiler for boiler in self.boilers if boiler.lit and boiler not in plan.wanted]
         starting = [boiler for boiler in plan.wanted if not boiler.lit]
         if len(starting) > 1:
-            # The last backup goes first: its minimum may leave the others nothing to do.
+            # A later backup that is held at its minimum may leave the earlier ones nothing to do.
             led = [boiler for boiler in starting if boiler in self._setpoints]
-            starting = led + [boiler for boiler in reversed(starting) if boiler not in led]
+            held = [b for b in reversed(starting) if b.min_kw and b.spec.min_on_h]
+            starting = list(dict.fromkeys(led + held + starting))
         for boiler in stopping + starting:
             on = not boiler.lit
             reason, cause = self._why_switch(boiler, on, trigger)
