@@ -5,6 +5,7 @@ module imports the library inside the function, which keeps ``--help`` quick.
 """
 
 import io
+import signal
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -13,6 +14,7 @@ import typer
 
 from .. import cli
 from ..sim.errors import BoilerhouseError
+from .terminal import plain
 
 
 def application() -> typer.Typer:
@@ -48,6 +50,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # A plain kill then clears away unfinished files, as Ctrl-C does.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         try:
             application()(arguments, prog_name="boilerhouse")
@@ -57,7 +61,7 @@ def main(arguments: list[str] | None = None) -> None:
                 raise ended.__context__ from None
             raise
     except BoilerhouseError as error:
-        print(error, file=sys.stderr)
+        print(plain(str(error)), file=sys.stderr)
         sys.exit(2)
     except BrokenPipeError:
         sys.exit(0)
@@ -65,3 +69,7 @@ def main(arguments: list[str] | None = None) -> None:
         place = f"{error.filename}: " if error.filename else ""
         print(f"{place}{error.strerror or error}", file=sys.stderr)
         sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,12 +1,17 @@
 """Writing so that results appear whole or not at all."""
 
 import os
+import re
 import shutil
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
+
+ABANDONED_AFTER_S = 3600
+"""A draft folder that nothing has touched for this long was left by a process that was killed."""
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:
@@ -43,6 +48,7 @@ def whole_folder(folder: Path, earlier: Callable[[Path], list[str]]) -> Iterator
     try:
         exists = folder.exists()
         work = (folder if exists else folder.parent) / f".{folder.name}.partial-{os.getpid()}"
+        _clear_abandoned(work)
         try:
             (work / "new").mkdir(parents=True)
             yield work / "new"
@@ -54,6 +60,18 @@ def whole_folder(folder: Path, earlier: Callable[[Path], list[str]]) -> Iterator
             shutil.rmtree(work, ignore_errors=True)
     except OSError as error:
         raise _cannot_write(folder, error) from None
+
+
+def _clear_abandoned(work: Path) -> None:
+    """Remove old drafts of the same folder. One with files beside ``new`` holds an old result."""
+    pattern = re.escape(work.name.rpartition("-")[0]) + r"-\d+"
+    for draft in work.parent.iterdir() if work.parent.is_dir() else []:
+        if re.fullmatch(pattern, draft.name):
+            with suppress(OSError):
+                touched_s = max(path.stat().st_mtime for path in (draft, *draft.rglob("*")))
+                stale = draft == work or time.time() - touched_s > ABANDONED_AFTER_S
+                if stale and [path.name for path in draft.iterdir()] == ["new"]:
+                    shutil.rmtree(draft)
 
 
 def _exchange(folder: Path, work: Path, old: list[str]) -> None:
