@@ -6,12 +6,13 @@ from typing import Any
 
 from ..sim.run import FORMAT, Run
 from ..sim.series import HOUR
-from . import buildings, costs, emissions, energy, findings
+from . import buildings, costs, emissions, energy, findings, solar
 
 CHAPTERS: list[Callable[[Run], dict[str, Any]]] = [
     costs.figures,
     emissions.figures,
     buildings.figures,
+    solar.figures,
     findings.figures,
 ]
 """Each gives further figures, which are merged into the summary."""
