@@ -170,7 +170,7 @@ def _facts(reading: "Reading") -> dict[str, Any]:
 
 
 def _show(reading: "Reading", facts: dict[str, Any]) -> None:
-    from ..scenarios.files.timeline import spoken_length
+    from ..scenarios.files.spoken import spoken_length
 
     order = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}.get(reading.date_order)
     marks = "meter readings" if facts.get("cumulative") else f"the {reading.stamps} of each step"

@@ -21,6 +21,10 @@ NUMBER = re.compile(
     rf"(?P<before>[€$£] ?)?(?P<digits>[+-]?{_DIGITS}(?:[eE][+-]?9+)?)"
     r"(?: ?(?P<after>(?i:[kmg]?wh?|[mg]j|°[cf]|[€$£]|eur|ct)(?:/\w+)?))?"
 )
+TIME_WORDS = re.compile(
+    r"time|date|datum|zeit|stamp|\b(tid|tidspunkt|dato|data|fecha|ora|hora|heure|hour|stunde|day"
+    r"|tag|month|monat|year|jahr|period|ts|epoch|unix|utc|czas|aika|tijd|horodat\w*)\b"
+)
 _TYPOGRAPHY = str.maketrans({"−": "-", "’": "'", "\u200b": None, "\u200e": None})
 
 

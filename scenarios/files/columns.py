@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from ...sim.errors import InputError
-from .cells import NUMBER, quoted
+from .cells import NUMBER, TIME_WORDS, quoted
 from .dates import shapes
-from .table import TIME_WORDS, Column, Table
+from .table import Column, Table
 from .units import is_unit
 
 T = TypeVar("T")

@@ -17,6 +17,7 @@ from ...sim.series import DAY, HOUR, Floats
 Ints: TypeAlias = NDArray[np.int64]
 Span: TypeAlias = tuple[int, int]
 
+MONTH_S = 30.4375 * DAY
 NO_YEAR = -1
 COMMON_YEAR, LEAP_YEAR = 2001, 2004
 """The years on which undated data is kept."""

@@ -5,7 +5,7 @@ import numpy as np
 from ...sim.clock import Calendar
 from ...sim.errors import InputError
 from ...sim.series import DAY, HOUR, Floats, Steps
-from .timeline import spoken_length
+from .spoken import spoken_length
 
 SHORT_GAP_S = 3 * HOUR
 _SEARCH_DAYS = 14

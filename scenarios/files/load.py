@@ -18,9 +18,10 @@ from .meter import metered_power, rises
 from .numbers import read_numbers, without_codes
 from .reading import Reading, describe
 from .rows import open_source
-from .stamps import Stamps, read_stamps
+from .stamps import Stamps
 from .table import Column, Table, line_list, read_table
 from .timeline import Timeline, arrange, month_starts
+from .times import read_stamps
 from .units import Unit, heat_unit, is_other_unit
 
 _UNITS = "W, kW, MW or Btu/h for power, or Wh, kWh, MWh or GJ for energy"

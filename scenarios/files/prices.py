@@ -15,9 +15,10 @@ from .gaps import fill, find_gaps, gap_sizes
 from .numbers import read_numbers, without_codes
 from .reading import Reading, describe
 from .rows import open_source
-from .stamps import Stamps, read_stamps
+from .stamps import Stamps
 from .table import Column, Table, line_list, read_table
 from .timeline import Timeline, arrange
+from .times import read_stamps
 from .units import Unit, heat_unit, names_money, price_unit
 
 _UNITS = "a price per kWh, MWh, GJ, MMBtu, therm, tonne, kg, litre, 1000 l, gallon or m³"

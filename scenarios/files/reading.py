@@ -12,9 +12,10 @@ from ...sim.errors import InputError
 from ...sim.series import DAY, Steps
 from .dates import COMMON_YEAR, LEAP_YEAR
 from .gaps import SHORT_GAP_S, find_gaps, gap_sizes
+from .spoken import spoken
 from .stamps import Stamps
 from .table import Column, Table
-from .timeline import Timeline, span_of, spoken
+from .timeline import Timeline, span_of
 from .zones import offset_at
 
 

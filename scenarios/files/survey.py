@@ -10,7 +10,8 @@ from .prices import PriceReading, is_price, prices_from
 from .rows import open_source
 from .table import Table, read_table
 from .units import heat_unit, names_money, price_unit, temperature_unit
-from .weather import WeatherReading, is_temperature, plain_layout, weather_from
+from .weather import WeatherReading, weather_from
+from .weather_columns import is_temperature, plain_layout
 from .weather_formats import recognise
 
 

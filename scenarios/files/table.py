@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import dropwhile, groupby, islice, pairwise, zip_longest
+from collections.abc import Iterator
+from itertools import dropwhile, islice, pairwise, zip_longest
 
 import attrs
 import numpy as np
@@ -11,13 +11,9 @@ import numpy as np
 from ...sim.errors import InputError, suggest
 from .cells import Kind, kind, quoted, shape_kind, tidy, words
 from .dates import Ints, shapes
+from .headings import first_row, heading_rows, is_comment, longest_run, main_heading, usual_kind
 from .rows import Row, Source
-from .units import is_unit
 
-TIME_WORDS = re.compile(
-    r"time|date|datum|zeit|stamp|\b(tid|tidspunkt|dato|data|fecha|ora|hora|heure|hour|stunde|day"
-    r"|tag|month|monat|year|jahr|period|ts|epoch|unix|utc|czas|aika|tijd|horodat\w*)\b"
-)
 _SUMMARY = re.compile(
     r"\b(\w*total\w*|\w*summ?[ae]?|gesamt\w*|insgesamt|totaal|i alt|mean|average|avg|mittel\w*"
     r"|durchschnitt|min|max|m[ia][nx]imum|count)\b"
@@ -103,20 +99,20 @@ class Table:
 def read_table(source: Source, heading: Row | None = None) -> Table:
     """Find the table. A known format passes its ``heading``, below which the body starts."""
     head = source.head()
-    rows = [row for row in head if not _is_comment(row[1]) and row[0] > (heading or (0,))[0]]
+    rows = [row for row in head if not is_comment(row[1]) and row[0] > (heading or (0,))[0]]
     kinds: list[list[Kind]] = [[kind(cell) for cell in cells] for _, cells in rows]
-    run = _longest_run(kinds)
+    run = longest_run(kinds)
     if not run:
         raise InputError(
             f"{source.name} has no rows of data; it needs a time and a number on each row"
             + (f", and line {rows[-1][0]} is {quoted(' '.join(rows[-1][1]))}" if rows else "")
         )
-    usual: list[Kind] = [_usual(column) for column in zip_longest(*kinds[run])]
+    usual: list[Kind] = [usual_kind(column) for column in zip_longest(*kinds[run])]
     anchor = usual.index("date" if "date" in usual else "number" if "number" in usual else "text")
-    first = rows[_first_row(rows, kinds, usual, anchor, run.start)][0]
+    first = rows[first_row(rows, kinds, usual, anchor, run.start)][0]
     above = [row for row in head if row[0] < first]
-    headings = [heading[1]] if heading else _headings(above, usual, source.separator)
-    main = _main_heading(headings, anchor)
+    headings = [heading[1]] if heading else heading_rows(above, usual, source.separator)
+    main = main_heading(headings, anchor)
     width = max(len(usual), *map(len, headings), 0)
     body = dropwhile(lambda row: row[0] < first, source.rows())
     if source.separator == "," and headings and not heading:
@@ -129,108 +125,11 @@ def read_table(source: Source, heading: Row | None = None) -> Table:
         below, over = tuple(filter(None, labels[main:])), tuple(filter(None, labels[:main]))
         below = below or over[-1:]
         column = Column(at + 1, "".join(below[:1]), below, over, "empty", text)
-        columns.append(attrs.evolve(column, kind=_usual([kind(c) for c in column.sample()])))
+        columns.append(attrs.evolve(column, kind=usual_kind([kind(c) for c in column.sample()])))
     preamble = tidy("\n".join(" ".join(cells).strip() for _, cells in above))
     table = Table(source.name, source.form, source.separator, preamble, columns, lines, [])
     _judge_odd_rows(table, odd, [cells for _, cells in above], anchor)
     return table
-
-
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].lstrip().startswith(("#", "//", "```", "***")) and not re.match(
-        r"#(N/A|NV|[A-Z/0]+[!?])", cells[0]
-    )
-
-
-def _usual(kinds: Iterable[Kind | None]) -> Kind:
-    counts = Counter(kinds)
-    ranked: list[Kind] = ["date", "clock", "number", "text"]
-    commonest: Kind = max(ranked, key=lambda one: counts[one])
-    return commonest if counts[commonest] else "empty"
-
-
-def _longest_run(kinds: list[list[Kind]]) -> slice | None:
-    """The longest stretch of rows that have a date, or else their first number, in one column."""
-
-    def anchor(row: list[Kind]) -> tuple[str, int] | None:
-        return next(((one, row.index(one)) for one in ("date", "number") if one in row), None)
-
-    best, most, start = None, 0, 0
-    for found, group in groupby(kinds, anchor):
-        rows = list(group)
-        weight = 4 if found and found[0] == "date" and any("number" in row for row in rows) else 1
-        if found and len(rows) * weight >= most:
-            best, most = slice(start, start + len(rows)), len(rows) * weight
-        start += len(rows)
-    return best
-
-
-def _first_row(
-    rows: list[Row], kinds: list[list[Kind]], usual: list[Kind], anchor: int, known: int
-) -> int:
-    """Where the body starts, at or above a row that is ``known`` to be in it.
-
-    A damaged row counts as body, so that it is named later and not taken for a title.
-    """
-    numeric = [at for at, one in enumerate(usual) if one == "number"]
-    first, sound, headed = None, 0, False
-    for at, row in enumerate(kinds[:known]):
-        row = row + ["empty"] * len(usual)
-        values = [row[column] for column in numeric]
-        stamped = row[anchor] == usual[anchor]
-        cell = "".join(rows[at][1][anchor : anchor + 1])
-        repeated = any(rows[at][1] == cells for _, cells in rows[:at])
-        if stamped and (usual[anchor] == "date" or values.count("number") > len(values) / 2):
-            first = at if first is None else first
-            sound += "number" in values and all(
-                a == b or "empty" in (a, b) or b == "text" for a, b in zip(row, usual, strict=False)
-            )
-        elif sound >= 2 or repeated:
-            continue
-        elif "text" in values or TIME_WORDS.search(words(cell)):
-            first, headed = None, "text" in values and "number" not in values
-        elif first is None and "number" in values and (headed or re.match(r"\d.*\d.*\d", cell)):
-            first = at
-    return known if first is None else first
-
-
-def _headings(above: list[Row], usual: list[Kind], separator: str | None) -> list[list[str]]:
-    """The rows of headings that stand together above the body."""
-    found: list[list[str]] = []
-    needed = sum(one != "empty" for one in usual)
-    below = 0
-    for line, cells in reversed(above):
-        if _is_comment(cells):
-            cells = [cells[0].lstrip("#/ "), *cells[1:]]
-            if separator == " ":
-                cells = list(filter(None, cells))
-            if found or len(cells) < needed:
-                continue
-        if separator == " ":
-            cells = re.sub(r" (?=[(\[])", "\x00", " ".join(cells)).split(" ")
-            cells = [cell.replace("\x00", " ") for cell in cells]
-            if usual[:2] == ["date", "clock"] and len(cells) == len(usual) - 1:
-                cells.insert(1, "")
-            if len(cells) != len(usual):
-                break
-        title = needed > 1 and not any(cells[1:]) and usual[0] != "number"
-        if len(found) == 6 or (found and (title or line < below - 1)):
-            break
-        if not title:
-            found.append(cells)
-            below = line
-    return found[::-1]
-
-
-def _main_heading(headings: list[list[str]], anchor: int) -> int:
-    """The row that names the columns, not their groups or units."""
-
-    def rank(at: int) -> tuple[int, bool, int]:
-        names = {cell for cell in headings[at] if kind(cell) == "text" and not is_unit(cell)}
-        stamp = "".join(headings[at][anchor : anchor + 1])
-        return len(names), bool(TIME_WORDS.search(words(stamp))), at
-
-    return max(range(len(headings)), key=rank, default=0)
 
 
 def _within_width(body: Iterator[Row], width: int, usual: int, name: str) -> Iterator[Row]:
@@ -242,7 +141,7 @@ def _within_width(body: Iterator[Row], width: int, usual: int, name: str) -> Ite
                 kind(left) == "number" and re.fullmatch(r"\d[\d.]*", right.strip())
                 for left, right in pairwise(cells)
             )
-            and not _is_comment(cells)
+            and not is_comment(cells)
         ):
             raise InputError(
                 f"{name}, line {line}: {len(cells)} cells stand under {width} headings; "
@@ -265,7 +164,7 @@ def _gather(
         strange = {form for form in set(forms) if shape_kind(form) not in allowed}
         if strange or anchor:
             fits = [
-                form not in strange and not (anchor and _is_comment(cells) and cells[0][1:2] == " ")
+                form not in strange and not (anchor and is_comment(cells) and cells[0][1:2] == " ")
                 for form, (_, cells) in zip(forms, chunk, strict=True)
             ]
             odd += [row for row, fit in zip(chunk, fits, strict=True) if not fit]
@@ -289,7 +188,7 @@ def _judge_odd_rows(table: Table, odd: list[Row], above: list[list[str]], anchor
     passed = []
     for line, cells in odd:
         cells = [cell.strip() for cell in cells]
-        if _is_comment(cells) or cells in above:
+        if is_comment(cells) or cells in above:
             continue
         cell = "".join(cells[anchor : anchor + 1])
         valued = sum(kind(cells[at]) == "number" for at in numeric if at < len(cells))

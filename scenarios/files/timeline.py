@@ -9,12 +9,11 @@ from ...agents.data_file import DataFile
 from ...sim.clock import time_zone
 from ...sim.series import DAY, HOUR, Floats, Steps
 from .cells import quoted
-from .dates import COMMON_YEAR, LEAP_YEAR, Ints, civil, day_numbers
+from .dates import MONTH_S, Ints, civil, day_numbers
 from .stamps import Stamps
 from .table import Table, line_list
 from .zones import changing_zone, fixed_zone, moment, offset_at, offsets, to_utc
 
-_MONTH_S = 30.4375 * DAY
 _ALIKE = 0.12
 """Steps count as equal within this share, as months and days with a clock change must."""
 
@@ -227,11 +226,11 @@ def _steps(gaps_s: Floats) -> tuple[float, Floats, bool]:
 
 def _by_calendar(wall_s: Floats, steps_s: Floats, zone: tzinfo) -> Floats:
     """The true lengths of steps of whole days or months, which begin at these times."""
-    months = np.round(steps_s / _MONTH_S).astype(np.int64)
+    months = np.round(steps_s / MONTH_S).astype(np.int64)
     year, month, day = civil(wall_s // DAY)
     year, month = year + (month - 1 + months) // 12, (month - 1 + months) % 12 + 1
     by_months = day_numbers(year, month, day) * DAY + wall_s % DAY
-    monthly = (months != 0) & (np.abs(steps_s - months * _MONTH_S) < 3 * DAY) & ~np.isnan(by_months)
+    monthly = (months != 0) & (np.abs(steps_s - months * MONTH_S) < 3 * DAY) & ~np.isnan(by_months)
     monthly &= (np.abs(steps_s) != 28 * DAY) | (day == 1)
     whole = np.abs(steps_s - np.round(steps_s / DAY) * DAY) <= HOUR
     reach_s = wall_s + np.where(whole, np.round(steps_s / DAY) * DAY, steps_s)
@@ -248,27 +247,6 @@ def month_starts(table: Table, stamps: Stamps, options: DataFile) -> Stamps:
         "each date is a month's last day, so its value is taken for the time up to it"
     )
     return attrs.evolve(stamps, days=stamps.days + 1, at_end=True)
-
-
-def spoken(utc_s: float, zone: str | None, year_hours: int | None = None) -> str:
-    """An instant as messages give it."""
-    if year_hours:
-        within = moment(utc_s).year in (COMMON_YEAR, LEAP_YEAR)
-        if not within and f"{moment(utc_s):%j %H%M}" == "001 0000":
-            return "31 Dec 24:00"
-        return f"{moment(utc_s).day} {moment(utc_s):%b %H:%M}"
-    return f"{moment(utc_s).astimezone(time_zone(zone or 'UTC')):%Y-%m-%d %H:%M}"
-
-
-def spoken_length(seconds: float) -> str:
-    for size, name in ((12 * _MONTH_S, "year"), (_MONTH_S, "month")):
-        if abs(seconds / size - round(seconds / size)) * size < 1.5 * DAY < seconds:
-            return f"{round(seconds / size)} {name}{'s' * (round(seconds / size) > 1)}"
-    if seconds >= DAY and (seconds % DAY == 0 or seconds > 10 * DAY):
-        return f"{seconds / DAY:,.4g} day{'s' * int(seconds > DAY)}"
-    if seconds >= HOUR:
-        return f"{seconds / HOUR:.4g} h"
-    return f"{seconds / 60:.4g} min" if seconds >= 60 else f"{seconds:g} s"
 
 
 def span_of(edges_s: Floats) -> tuple[datetime, datetime]:

@@ -1,6 +1,5 @@
 """Outdoor temperature and irradiance, from a weather service's file or any table."""
 
-import re
 from pathlib import Path
 
 import attrs
@@ -16,33 +15,14 @@ from .gaps import LongGapError, fill
 from .numbers import read_numbers, without_codes
 from .reading import Reading, describe
 from .rows import open_source
-from .stamps import read_stamps, undated
 from .table import Column, Table, line_list, read_table
 from .timeline import Timeline, arrange
-from .units import Unit, heat_unit, irradiance_unit, temperature_unit
-from .weather_formats import Layout, is_typical, recognise
+from .units import Unit, irradiance_unit, temperature_unit
+from .weather_columns import SUN, air_columns, plain_layout
+from .weather_formats import recognise
+from .weather_layout import Layout
 from .zones import offset_at
 
-_NOT_AIR = re.compile(
-    r"dew|taupunkt|wet|soil|boden|ground|apparent|feels|chill|indoor|room|innen|raum|supply|return"
-    r"|flow|vorlauf|rucklauf|water|\b(t?min|t?max|m[ia][nx]imum|vl|rl|flag|quality)\b"
-)
-_OUTDOOR = re.compile(
-    r"\bt?out|ambient|aussen|extern|\bestern|exterieur|\bude|\bute|dry ?bulb|\bair|luft"
-)
-_SUN = {
-    "dni": re.compile(r"\bdni\b|(direct|beam) normal|\bgb n\b"),
-    "dhi": re.compile(r"\bdhi\b|diffus|\bgd h\b"),
-    "beam": re.compile(r"\bbhi\b|dire[ck]t|beam"),
-    "ghi": re.compile(
-        r"\bghi\b|\bg h\b|glob|irradia|radia[tzc]|strahlung|shortwave"
-        r"|\bsolar\b|sw dwn|swgdn"
-    ),
-}
-_NOT_SUN = re.compile(
-    r"clear|tilt|\bpoa\b|plane|long ?wave|infrared|terrestrial|instant|\btoa\b|illum|angle|zenith|azimuth"
-    r"|elevation|source|uncert|flag|\b(net|uv|time)\b"
-)
 _CODES = [-99.0, -99.9, -999.0, -999.9, -9999.0, -9900.0, 9999.0, 9999.9]
 _WATTS = Unit("W/m²", "W/m²", 1.0)
 
@@ -101,40 +81,9 @@ def read_weather(path: Path, options: DataFile, zone: str | None) -> WeatherRead
     return weather_from(layout, options, zone)
 
 
-def plain_layout(table: Table, options: DataFile) -> Layout:
-    """The layout of any table with time and temperature."""
-    stamps = read_stamps(table, options)
-    found: dict[str, tuple[str, ...]] = {}
-    for column in columns.value_columns(table, stamps.columns):
-        name = next((name for name in _SUN if _SUN[name].search(column.words)), None)
-        if name and not _NOT_SUN.search(column.words) and not _has_other_unit(column):
-            found[name] = (*found.get(name, ()), column.name)
-    for name, rivals in found.items():
-        if len(rivals) > 1:
-            table.notes.append(
-                f"{len(rivals)} columns could be {name.upper()} ({', '.join(rivals)}), so none is "
-                "used; remove or rename the others"
-            )
-            found[name] = ()
-    return Layout(
-        format="table",
-        table=table,
-        stamps=undated(stamps) if is_typical(stamps) else stamps,
-        ghi=found.get("ghi", ()),
-        dni=found.get("dni", ()),
-        dhi=found.get("dhi", ()),
-        beam=found.get("beam", ()),
-    )
-
-
-def _has_other_unit(column: Column) -> bool:
-    other = columns.own_unit(column, heat_unit) or columns.own_unit(column, temperature_unit)
-    return bool(other) and not columns.own_unit(column, irradiance_unit)
-
-
 def weather_from(layout: Layout, options: DataFile, zone: str | None) -> WeatherReading:
     table, stamps = layout.table, layout.stamps
-    column, *others = [table.column(options.column)] if options.column else _air_columns(layout)
+    column, *others = [table.column(options.column)] if options.column else air_columns(layout)
     degrees, unit = _temperatures(layout, column, options)
     for other in others:
         degrees = (degrees + _temperatures(layout, other, options)[0]) / 2
@@ -173,32 +122,6 @@ def weather_from(layout: Layout, options: DataFile, zone: str | None) -> Weather
     )
 
 
-def is_temperature(column: Column) -> bool:
-    stated = columns.own_unit(column, temperature_unit)
-    return bool(stated or columns.TEMPERATURE_WORDS.search(column.words))
-
-
-def _air_columns(layout: Layout) -> list[Column]:
-    """The outdoor temperature, or failing that its minimum and maximum."""
-    table, taken = layout.table, layout.stamps.columns
-    if known := table.find(*layout.temperature):
-        return [known]
-    found = columns.with_damaged(table, columns.value_columns(table, taken), taken, is_temperature)
-    air = [column for column in found if not _NOT_AIR.search(column.words)]
-    named = list(filter(is_temperature, air))
-    extremes = [c for c in found if re.match(r"(t|temp\w*( 2m)?|t2m) ?m(in|ax)\b", c.words)]
-    if not named and sorted("min" in column.words for column in extremes) == [False, True]:
-        return extremes
-    if layout.format == "table" and not named:
-        named = [
-            column
-            for column in air
-            if not columns.own_unit(column, heat_unit) and not _SUN["ghi"].search(column.words)
-        ]
-    outdoor = [column for column in named if _OUTDOOR.search(column.words)]
-    return [columns.only(table, outdoor or named, "the outdoor temperature")]
-
-
 def _values(layout: Layout, column: Column, options: DataFile, codes: list[float]) -> Floats:
     # The services write decimal points, unless a spreadsheet has been at the file.
     untouched = layout.format != "table" and "," not in column.text
@@ -231,7 +154,7 @@ def _irradiance(
     if unit is None:
         # No other unit in use puts the sun of an hour or less in this range.
         peak = np.nanmax(values)
-        if timeline.step_s > HOUR or peak > 1500 or (peak < 400 and column.words not in _SUN):
+        if timeline.step_s > HOUR or peak > 1500 or (peak < 400 and column.words not in SUN):
             notes.append(f'{column.title} states no unit and is not used; add one, as "(W/m2)"')
             return None
         notes.append(f"{column.title} states no unit and is read in W/m²")
