@@ -1,0 +1,62 @@
+"""A scenario on the bench: its knobs, and the runs that have been tried with them."""
+
+from functools import cached_property, lru_cache
+from typing import Any
+
+import attrs
+
+from ...analysis.reporting.report import Report
+from ...analysis.summary import summarize
+from ...scenarios.plant import simulate
+from ...scenarios.scenario import Scenario
+from ...sim.errors import BoilerhouseError
+from ...sim.run import Run
+from .knobs import Positions, changes_of, knobs_of
+
+KEPT_TRIALS = 8
+"""So many runs are remembered, so that a slider's way back costs nothing."""
+
+
+@attrs.frozen(eq=False, slots=False)
+class Trial:
+    positions: Positions
+    scenario: Scenario
+    run: Run
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        return summarize(self.run).to_dict()
+
+    @cached_property
+    def report(self) -> Report:
+        return Report(self.run)
+
+
+@attrs.frozen
+class Refusal:
+    """Why some positions give no run, in the words that the command line would use."""
+
+    message: str
+
+
+class Bench:
+    def __init__(self, scenario: Scenario, data: dict[str, bytes] | None = None) -> None:
+        self.scenario = scenario
+        self.data = data or {}
+        """The data files that came through the browser, by the path that the scenario has."""
+        self.knobs = knobs_of(scenario)
+        self.start = {knob.key: knob.start for knob in self.knobs}
+        self._remembered = lru_cache(KEPT_TRIALS)(self._simulated)
+
+    def tried(self, positions: Positions) -> Trial | Refusal:
+        """The run with the knobs at these positions. Those left out are at their start."""
+        return self._remembered(tuple((self.start | dict(positions)).items()))
+
+    def _simulated(self, items: tuple[tuple[str, Any], ...]) -> Trial | Refusal:
+        positions = dict(items)
+        try:
+            changes = changes_of(self.scenario, self.knobs, positions)
+            scenario = self.scenario.changed(changes) if changes else self.scenario
+            return Trial(positions, scenario, simulate(scenario))
+        except BoilerhouseError as error:
+            return Refusal(str(error))

@@ -1,0 +1,120 @@
+"""One of the report's charts for the baseline and for the trial, on the same scales."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, timedelta
+from html import unescape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...analysis import theme
+from .bench import Trial
+from .readout import colours
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+TITLES = {
+    "dispatch": "Dispatch",
+    "duration": "Duration",
+    "monthly": "Months",
+    "sankey": "Fuel to use",
+    "modes": "Modes",
+    "backup": "Backup",
+    "costs": "Costs",
+}
+
+OF_HEAT = ("dispatch", "duration", "monthly")
+"""The charts whose first y axis is heat."""
+
+SPANS = {"Whole run": None, "Month": 30, "Week": 7, "Day": 1}
+
+
+def days(trial: Trial) -> tuple[date, date, date]:
+    """The run's first day, the day of its highest demand, and its last day."""
+    calendar, demand = trial.run.calendar, trial.run.summed("demand_kw")
+    peak_s = float(demand.edges_s[np.argmax(demand.values)])
+    first, peak, last = (calendar.time(s).date() for s in (0, peak_s, calendar.duration_s - 1e-3))
+    return first, peak, last
+
+
+def window(trial: Trial, span: str, middle: date) -> tuple[str, str] | tuple[()]:
+    """The days of a span around one day, moved to lie within the run."""
+    if (length := SPANS[span]) is None:
+        return ()
+    first, _, last = days(trial)
+    start = max(min(middle - timedelta(length // 2), last - timedelta(length - 1)), first)
+    return start.isoformat(), (start + timedelta(length)).isoformat()
+
+
+def pair(
+    baseline: Trial, trial: Trial, name: str, between: Sequence[str] = ()
+) -> list["go.Figure | None"]:
+    """None stands for a chart that has nothing to show."""
+    shared = colours(baseline, trial)
+    figures = [_chart(one, name, between, shared) for one in (baseline, trial)]
+    drawn = [figure for figure in figures if figure is not None]
+    if name in OF_HEAT:
+        low, high = _extent(drawn)
+        for figure in drawn:
+            figure.update_layout(yaxis_range=[1.05 * low, 1.05 * high or 1])
+    elif name in ("backup", "costs"):
+        ranges: list[Any] = [figure["layout"]["xaxis"]["range"] for figure in drawn]
+        for figure in drawn:
+            figure.update_layout(xaxis_range=[np.min(ranges), np.max(ranges)])
+    return figures
+
+
+def _chart(
+    trial: Trial, name: str, between: Sequence[str], shared: dict[str, str]
+) -> "go.Figure | None":
+    import plotly.graph_objects as go
+
+    found = next((one for one in trial.report.charts if one.partition(".")[0] == name), None)
+    if found is None:
+        return None
+    figure = trial.report.chart(found, *(between if name == "dispatch" else ()))
+    own = theme.source_colours(trial.run.agents)
+    if swaps := {own[source]: shared[source] for source in own if own[source] != shared[source]}:
+        figure = go.Figure(_recoloured(figure.to_plotly_json(), swaps))
+    if name == "dispatch":
+        figure.update_layout(height=430, xaxis_nticks=5)
+    # The page draws the legend, which wraps there and leaves both plots level.
+    return figure.update_layout(title_font_size=14, margin_t=36, showlegend=False)
+
+
+def legend(figure: "go.Figure") -> list[dict[str, Any]]:
+    """The name, colour and look of each trace that a legend would list."""
+    keys = []
+    for trace in figure.to_plotly_json()["data"]:
+        if trace.get("name") and trace.get("showlegend", True):
+            marker, area = trace.get("marker", {}), "fillcolor" in trace or trace["type"] == "bar"
+            hatched = (trace.get("fillpattern") or marker.get("pattern") or {}).get("shape")
+            look = "hatched" if hatched else "area" if area else "dot" if marker else "line"
+            colour = trace.get("fillcolor") or marker.get("color") or trace["line"]["color"]
+            keys.append({"name": unescape(trace["name"]), "colour": colour, "look": look})
+    return keys
+
+
+def _recoloured(part: Any, swaps: dict[str, str]) -> Any:
+    if isinstance(part, dict):
+        return {k: v if k == "template" else _recoloured(v, swaps) for k, v in part.items()}
+    if isinstance(part, list | tuple):
+        return [_recoloured(item, swaps) for item in part]
+    return swaps.get(part, part) if isinstance(part, str) else part
+
+
+def _extent(figures: list["go.Figure"]) -> tuple[float, float]:
+    """The least and the most that any of the figures draws on its first y axis."""
+    stacks: dict[Any, Any] = defaultdict(float)
+    for side, figure in enumerate(figures):
+        traces: Any = figure.data
+        for place, trace in enumerate(traces):
+            if trace.yaxis in (None, "y"):
+                stack = "bars" if trace.type == "bar" else trace.stackgroup or place
+                stacks[side, stack] += np.asarray(trace.y, float)
+        shapes: Any = figure["layout"]["shapes"]
+        stacks[side, "limits"] = np.array([0.0, *(shape.y0 for shape in shapes)])
+    values = np.concatenate(list(stacks.values()))
+    return float(values.min()), float(values.max())

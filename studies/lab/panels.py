@@ -1,0 +1,178 @@
+"""The parts of the lab's page: marimo's controls, and the HTML around them."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import marimo as mo
+from markupsafe import Markup
+
+from ...analysis.reporting.overview import period
+from ...scenarios.bundled import examples
+from ...scenarios.loading import load
+from ...sim.errors import BoilerhouseError
+from . import exchange, pairs, readout
+from .bench import Bench, Refusal, Trial
+from .course import lessons
+from .knobs import STRATEGIES, Knob
+from .serving import OPENED
+
+Outcome = Trial | Refusal
+
+
+@cache
+def _macros() -> Any:
+    text = Path(__file__).with_name("panels.html").read_text(encoding="utf-8")
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters["ui"] = lambda element: Markup(element.text)
+    return environment.from_string(text).module
+
+
+def _html(macro: str, **values: Any) -> mo.Html:
+    return mo.Html(str(getattr(_macros(), macro)(**values)))
+
+
+def _literal(text: str) -> str:
+    """Marimo reads a label as Markdown, and a user's names must stay text."""
+    return "".join(c if c.isalnum() or c == " " else f"&#{ord(c)};" for c in text)
+
+
+def plants() -> dict[str, Callable[[], Bench]]:
+    """What the lab can open, by name: the command's scenario first, and then the examples."""
+    known = examples()
+    opened = {
+        one.label if one.label in known else Path(one.label).name: lambda one=one: Bench(one)
+        for one in OPENED
+    }
+    return opened | {n: lambda n=n: Bench(load(n)) for n in known if n not in opened}
+
+
+def with_files(known: dict[str, Callable[[], Bench]], files: Sequence[Any]) -> dict[str, Any]:
+    """The plants, led by the one in these files if there are any."""
+    if not files:
+        return known
+    chosen = [(file.name, file.contents) for file in files]
+    return {"your file": lambda: exchange.brought(chosen)} | known
+
+
+def opened(plant: Callable[[], Bench]) -> Bench | Refusal:
+    try:
+        return plant()
+    except BoilerhouseError as error:
+        return Refusal(str(error))
+
+
+def controls(bench: Bench | Refusal) -> mo.ui.dictionary:
+    knobs = bench.knobs if isinstance(bench, Bench) else []
+    return mo.ui.dictionary({knob.key: _control(knob) for knob in knobs})
+
+
+def _control(knob: Knob) -> Any:
+    label = _literal(knob.label)
+    if knob.is_choice:
+        return mo.ui.dropdown(list(knob.steps), knob.start, label=label, full_width=True)
+    return mo.ui.slider(
+        steps=list(knob.steps), value=knob.start, label=label, debounce=True, full_width=True
+    )
+
+
+def desk(bench: Bench | Refusal, knobs: mo.ui.dictionary, **buttons: Any) -> mo.Html:
+    """The column of controls."""
+    positions = knobs.value
+    shown = [k for k in bench.knobs if k.applies(positions)] if isinstance(bench, Bench) else []
+
+    def row(knob: Knob) -> dict[str, Any]:
+        setting = readout.setting(knob, positions)
+        if knob.share_of:
+            setting = f"{setting} · {knob.value(positions):,.10g} kW"
+        return {
+            "path": knob.path,
+            "control": knobs[knob.key],
+            "setting": "" if knob.is_choice else setting,
+            "note": STRATEGIES.get(setting, ""),
+            "moved": positions[knob.key] != knob.start,
+        }
+
+    groups = {name: list(map(row, group)) for name, group in groupby(shown, lambda k: k.group)}
+    return _html("desk", groups=groups, lessons=lessons(), **buttons)
+
+
+def figures(
+    bench: Bench | Refusal, baseline: Outcome, trial: Outcome, buttons: list[Any]
+) -> mo.Html:
+    """The heading and the key figures, or else the reason why there are none."""
+    name = bench.scenario.name if isinstance(bench, Bench) else "This scenario cannot be opened"
+    if isinstance(trial, Refusal) or isinstance(bench, Refusal):
+        message = trial.message if isinstance(trial, Refusal) else ""
+        return _html("refusal", name=name, message=message, movable=isinstance(bench, Bench))
+    baseline = baseline if isinstance(baseline, Trial) else trial
+    return _html(
+        "figures",
+        name=name,
+        period=period(trial.figures),
+        differences=readout.differences(bench.knobs, baseline.positions, trial.positions),
+        readings=list(readout.readings(baseline, trial)),
+        warnings=trial.scenario.warnings,
+        buttons=buttons,
+    )
+
+
+def charts(baseline: Outcome, trial: Outcome, chart: Any, span: Any, day: Any) -> mo.Html | None:
+    """The baseline and the trial side by side: a chart, the sources and the findings."""
+    if isinstance(trial, Refusal):
+        return None
+    baseline = baseline if isinstance(baseline, Trial) else trial
+    between = pairs.window(trial, span.selected_key, day.value)
+    colours = readout.colours(baseline, trial)
+    sides = [
+        {"title": title, "chart": figure and mo.as_html(figure)}
+        | {"legend": pairs.legend(figure) if figure and chart.value in pairs.OF_HEAT else []}
+        | {"sources": readout.sources(one, colours), "findings": readout.findings(one)}
+        for title, one, figure in zip(
+            ("Baseline", "Now"),
+            (baseline, trial),
+            pairs.pair(baseline, trial, chart.value, between),
+            strict=True,
+        )
+    ]
+    timed = [span, *([day] if between else [])] if chart.value == "dispatch" else []
+    return _html("charts", sides=sides, name=chart.value, chooser=chart, timed=timed)
+
+
+def chart_chooser() -> mo.ui.radio:
+    names = {title: name for name, title in pairs.TITLES.items()}
+    return mo.ui.radio(names, value="Dispatch", inline=True)
+
+
+def span_chooser() -> mo.ui.dropdown:
+    return mo.ui.dropdown(pairs.SPANS, value="Whole run", label="Show")
+
+
+def day_chooser(first: Outcome) -> mo.ui.date:
+    if isinstance(first, Refusal):
+        return mo.ui.date()
+    start, peak, stop = pairs.days(first)
+    return mo.ui.date(start, stop, peak, label="around")
+
+
+def downloads(bench: Bench | Refusal, trial: Outcome) -> list[Any]:
+    """Buttons for the scenario and its report, each of which is made when it is pressed."""
+    if isinstance(bench, Refusal) or isinstance(trial, Refusal):
+        return []
+    return [
+        mo.download(
+            lambda: exchange.download(bench, trial),
+            exchange.download_name(trial),
+            "application/octet-stream",
+            label="Scenario",
+        ),
+        mo.download(
+            lambda: trial.report.html().encode("utf-8"),
+            f"{exchange.file_stem(trial)}.html",
+            "text/html",
+            label="Full report",
+        ),
+    ]

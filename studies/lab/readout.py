@@ -1,0 +1,98 @@
+"""The figures of a trial, each with the baseline's and the difference."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+from ...analysis import theme
+from ...analysis.reporting.dispatch import stacking_order
+from ...analysis.reporting.units import capital, energy_scale, mass_scale, named
+from .bench import Trial
+from .knobs import Knob, Positions
+
+
+class Reading(NamedTuple):
+    label: str
+    unit: str
+    now: str
+    baseline: str
+    change: str
+    """Empty if there is none."""
+    verdict: Literal["better", "worse", ""]
+
+
+def readings(baseline: Trial, trial: Trial) -> Iterator[Reading]:
+    both = baseline.figures, trial.figures
+    yield _reading(
+        "Renewable heat", "%", [f["renewable_coverage"] for f in both], rise_is_good=True
+    )
+    if any("solar" in f for f in both):
+        fractions = [f.get("solar", {}).get("fraction", 0.0) for f in both]
+        yield _reading("Solar fraction", "%", fractions, rise_is_good=True)
+    currency = trial.figures["economics"]["currency"]
+    yield _reading("Fuel cost", currency, [f["cost"]["fuel"] for f in both])
+    if any(f["cost"].get("capital") for f in both):
+        yield _reading("Cost with capital", currency, [f["cost"]["total"] for f in both])
+    for key, label in (("co2", "CO₂"), ("co", "Carbon monoxide")):
+        if any(kg := [f["emissions_kg"][key] for f in both]):
+            scale = mass_scale(max(kg))
+            yield _reading(label, scale.unit, [one / scale.size for one in kg])
+    starts = [sum(one["starts"] for one in f["sources"].values() if one["fuel_kwh"]) for f in both]
+    yield _reading("Boiler starts", "", starts)
+    yield _reading("Boiler efficiency", "%", [_efficiency(f) for f in both], rise_is_good=True)
+    kwh = [f["unmet_kwh"] for f in both]
+    unit, size = ("MWh", 1e3) if max(kwh) >= 1e4 else ("kWh", 1.0)
+    yield _reading("Unmet heat", unit, [one / size for one in kwh])
+
+
+def _efficiency(figures: dict[str, Any]) -> float | None:
+    heat_kwh = sum(fuel["heat_kwh"] for fuel in figures["fuels"].values())
+    return heat_kwh / figures["fuel_kwh"] if figures["fuel_kwh"] else None
+
+
+def _reading(label: str, unit: str, pair: list[Any], rise_is_good: bool = False) -> Reading:
+    before, now = pair
+    write = theme.percent if unit == "%" else theme.number
+    shown = label, unit, write(now).removesuffix("%"), write(before).removesuffix("%")
+    if None in pair:
+        return Reading(*shown, "", "")
+    rise = now - before
+    size = f"{100 * abs(rise):.1f} points" if unit == "%" else theme.number(abs(rise))
+    if size in ("0", "0.0 points"):
+        return Reading(*shown, "", "")
+    verdict = "better" if (rise > 0) == rise_is_good else "worse"
+    return Reading(*shown, f"{'+' if rise > 0 else '−'}{size}", verdict)
+
+
+def colours(baseline: Trial, trial: Trial) -> dict[str, str]:
+    """A source keeps its colour on both sides, even if one side lacks another source."""
+    return theme.source_colours(baseline.run.agents | trial.run.agents)
+
+
+def sources(trial: Trial, colour_of: dict[str, str]) -> list[dict[str, Any]]:
+    scale = energy_scale(trial.figures)
+    return [
+        {"name": name, "colour": colour_of[name], "share": one["coverage"] or 0}
+        | {"percent": theme.percent(one["coverage"]), "starts": f"{one.get('starts', 0):,}"}
+        | {"heat": f"{theme.number(one['heat_kwh'] / scale.size)} {scale.unit}"}
+        for name, one in ((n, trial.figures["sources"][n]) for n in stacking_order(trial.run))
+    ]
+
+
+def findings(trial: Trial) -> list[dict[str, str]]:
+    return [one | {"title": capital(named(one["kind"])[0])} for one in trial.figures["findings"]]
+
+
+def setting(knob: Knob, positions: Positions) -> str:
+    """A knob's position in words: ``200 m³``."""
+    position = positions[knob.key]
+    if knob.is_choice:
+        return position
+    return f"{position:,.10g}{'' if knob.unit == '%' else ' '}{knob.unit}"
+
+
+def differences(knobs: list[Knob], before: Positions, now: Positions) -> list[str]:
+    return [
+        f"{knob.label} {setting(knob, before)} → {setting(knob, now)}"
+        for knob in knobs
+        if knob.applies(before) and knob.applies(now) and before[knob.key] != now[knob.key]
+    ]
