@@ -1,6 +1,6 @@
 """A boiler's life: off, igniting, burning, burning out, and off again."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import inf
 from typing import Any
 
@@ -14,11 +14,15 @@ from .outages import Span, failure_spans, planned_spans
 PHASES = ("off", "igniting", "burning", "burning_out", "down")
 OFF, IGNITING, BURNING, BURNING_OUT, DOWN = range(5)
 
+NO_FUEL = "no_fuel"
+"""The kind of outage in which not even a dying fire is left."""
+
 
 class BoilerAgent(Agent):
     """It is asked to start, stop and fire, and does so within its own limits."""
 
     def __init__(self, name: str, circuit: Circuit, boiler: Boiler) -> None:
+        self.fuels = fuels = boiler.fuel_names(circuit.sim.layout)
         track = Track(
             heat_kw=Role.FLOW,
             fuel_kw=Role.INPUT,
@@ -26,14 +30,16 @@ class BoilerAgent(Agent):
             loss_kw=Role.LOSS,
             electricity_kw=Role.FLOW,
             phase=Role.STATE,
+            **({"fuel_no": Role.STATE} if len(fuels) > 1 else {}),
         )
-        facts = {"fuels": [boiler.fuel], "max_kw": boiler.max_kw, "min_kw": boiler.min_kw}
+        facts = {"fuels": fuels, "max_kw": boiler.max_kw, "min_kw": boiler.min_kw}
+        facts["emissions"] = boiler.emission_factors()
         super().__init__(
             name, circuit.sim, "boiler", track, circuit=circuit.name, phases=list(PHASES), **facts
         )
         self.circuit = circuit
-        self.spec = boiler
-        self.fuel = boiler.fuel
+        self.fuel = fuels[0]
+        self.spec = boiler.burning(self.fuel)
         self.min_kw, self.max_kw = boiler.min_kw, boiler.max_kw
         self.phase = OFF
         self.heat_kw = 0.0
@@ -53,6 +59,7 @@ class BoilerAgent(Agent):
         self._wanted = False
         self._request: tuple[str, int | None, dict[str, Any]] = ("", None, {})
         self._base_kw = 0.0
+        self._row: Callable[..., bytes] = track.pack
         self._signal = self.sim.env.event()
         self._alarm = Alarm(self.sim, self._wake)
         self.sim.env.process(self._life())
@@ -121,11 +128,11 @@ class BoilerAgent(Agent):
         self._stopped_s = self.sim.now
         self._wanted = self.lit = self.able = False
         self.circuit.alert(self.cause)
-        if self.spec.burn_out_h and self.heat_kw:
+        if self.spec.burn_out_h and self.heat_kw and NO_FUEL not in self.down:
             out_s = self.sim.now + self.spec.burn_out_h * HOUR
             self.floor_kw = self.heat_kw / 2
             self._enter(BURNING_OUT, heat_kw=self.floor_kw)
-            while self.sim.now < out_s:
+            while self.sim.now < out_s and NO_FUEL not in self.down:
                 yield self._wait(out_s)
         self.floor_kw = 0.0
 
@@ -153,7 +160,7 @@ class BoilerAgent(Agent):
 
     def fire(self, kw: float) -> None:
         """Give this heat from now. Fuel that is not turned into heat is lost."""
-        boiler, track = self.spec, self.track
+        boiler = self.spec
         efficiency = boiler.efficiency_at(kw) if boiler.efficiency_curve else boiler.efficiency
         fuel_kw = kw / efficiency
         if efficiency > 1:
@@ -161,7 +168,7 @@ class BoilerAgent(Agent):
         else:
             condensation_kw, loss_kw = 0.0, fuel_kw * (1.0 - efficiency)
         self.heat_kw = kw
-        track.rows += track.pack(
+        self.track.rows += self._row(
             self.sim.now,
             kw,
             fuel_kw + self._base_kw,

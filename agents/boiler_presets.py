@@ -1,4 +1,4 @@
-"""Realistic boilers. Figures scale with ``max_kw``; docs/models.md gives each one's source."""
+"""Realistic boilers. Figures scale with ``max_kw``; docs/boilers.md gives each one's source."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ _REPAIR_H = 24.0  # assumed
 
 @attrs.frozen(kw_only=True)
 class _Preset:
-    # From the Danish Energy Agency's technology data, unless docs/models.md says otherwise.
+    # From the Danish Energy Agency's technology data, unless docs/boilers.md says otherwise.
     efficiency: float
     min_share: float = 0.0
     start_h: tuple[float, float] = (0.0, 0.0)
@@ -31,6 +31,10 @@ class _Preset:
     forced_outage: float = 0.0
     overhaul: tuple[str, str] | None = None
     measured_curve: bool = False
+    g_per_gj: tuple[float, float, float]
+    """CO, NOx and dust for each GJ of fuel."""
+    g_per_start: dict[str, float] = attrs.Factory(dict)
+    g_per_stop: dict[str, float] = attrs.Factory(dict)
     # Assumed.
     ignition_share: float = 0.0
     burn_out_h: float = 0.0
@@ -41,6 +45,7 @@ class _Preset:
 _CHIPS = _Preset(
     efficiency=_WOOD_CURVE[-1][1],
     measured_curve=True,
+    g_per_gj=(243, 60, 0.3),
     min_share=0.2,
     start_h=(0.25, 0.5),
     electricity_share=0.022,
@@ -53,6 +58,7 @@ _CHIPS = _Preset(
 )
 _GAS = _Preset(
     efficiency=0.935,
+    g_per_gj=(26, 9, 0),
     min_share=0.15,
     start_h=(0.1, 0.4),
     electricity_share=0.0014,
@@ -69,12 +75,16 @@ PRESETS = {
         _CHIPS,
         efficiency=1.01,
         measured_curve=False,
+        g_per_gj=(243, 50, 0.3),
         min_share=0.4,
         electricity_share=0.021,
         overhaul=("07-01", "07-22"),
     ),
     "pellets-small": _Preset(
         efficiency=0.92,
+        g_per_gj=(243, 70, 15),
+        g_per_start={"co": 6.25, "dust": 1.5},
+        g_per_stop={"co": 9.75, "dust": 0.7},
         min_share=0.3,
         start_h=(0.15, 0.25),
         standby_electricity_kwh_a_year=240,
@@ -85,8 +95,8 @@ PRESETS = {
     ),
     "gas": _GAS,
     "gas-condensing": attrs.evolve(_GAS, efficiency=1.03),
-    "gas-small": _Preset(efficiency=0.97, standby_electricity_kwh_a_year=140),
-    "oil": _Preset(efficiency=0.92, standby_electricity_kwh_a_year=140),
+    "gas-small": _Preset(efficiency=0.97, g_per_gj=(26, 10, 0), standby_electricity_kwh_a_year=140),
+    "oil": _Preset(efficiency=0.92, g_per_gj=(57, 25, 0.02), standby_electricity_kwh_a_year=140),
 }
 
 
@@ -119,3 +129,14 @@ def boiler_values(table: dict[str, Any]) -> dict[str, Any]:
     if preset.overhaul:
         values["planned_outages"] = [preset.overhaul]
     return values
+
+
+def preset_emissions(name: str) -> dict[str, dict[str, float]]:
+    """A preset's pollutants, in the form of a boiler's ``emissions``."""
+    preset = PRESETS[name]
+    burning = zip(("co", "nox", "dust"), preset.g_per_gj, strict=True)
+    return {
+        "g_per_kwh": {pollutant: grams * 0.0036 for pollutant, grams in burning},
+        "g_per_start": preset.g_per_start,
+        "g_per_stop": preset.g_per_stop,
+    }

@@ -6,12 +6,16 @@ from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
 
+import attrs
+
+from ..sim.errors import suggest
 from ..sim.kernel import Simulation
 from ..sim.layout import Layout, OnCircuit
 from ..sim.sections import register
 from ..sim.spec import setting, spec
-from ..sim.tables import shown
-from .boiler_presets import PRESETS, boiler_values
+from ..sim.tables import as_table, shown
+from .boiler_emissions import Emissions
+from .boiler_presets import PRESETS, boiler_values, preset_emissions
 from .outages import window_problem
 
 HIGHEST_EFFICIENCY = 1.3
@@ -32,11 +36,13 @@ class Boiler(OnCircuit):
     """A boiler. The first one listed leads, unless the controller gives an order."""
 
     preset: str | None = setting(
-        "Realistic values for every key below but fuel and max_kw.",
+        "Realistic values for every key below but fuel, max_kw and maintenance.",
         default=None,
         choices=tuple(PRESETS),
     )
-    fuel: str = setting("The name of its fuel.", refers="fuels")
+    fuel: str | tuple[str, ...] = setting(
+        "The name of its fuel, or a list of those that it can burn, one at a time.", refers="fuels"
+    )
     max_kw: float = setting("Its greatest heat output; 0 means no boiler.", unit="kW", at_least=0)
     min_kw: float = setting("Its least output while burning.", default=0.0, unit="kW", at_least=0)
     efficiency: float = setting(
@@ -49,6 +55,12 @@ class Boiler(OnCircuit):
         "Pairs of a share of max_kw and the efficiency there, in rising order.",
         default=(),
         at_least=0,
+        at_most=HIGHEST_EFFICIENCY,
+    )
+    efficiency_by_fuel: dict[str, float] = setting(
+        "The efficiency at max_kw with some of its fuels. A curve is scaled to meet it.",
+        factory=dict,
+        at_least=0.01,
         at_most=HIGHEST_EFFICIENCY,
     )
     min_on_h: float = setting("The least time it burns.", default=0.0, unit="h", at_least=0)
@@ -99,10 +111,41 @@ class Boiler(OnCircuit):
     )
     repair_h: float = setting("The mean time to repair it.", default=24.0, unit="h", at_least=0.01)
     reserve: bool = setting("Whether it fires only while another boiler is down.", default=False)
+    maintenance_per_kwh: float = setting(
+        "Upkeep for each kWh of heat.", default=0.0, unit="per kWh", at_least=0
+    )
+    maintenance_per_year: float = setting("Yearly upkeep.", default=0.0, at_least=0)
+    maintenance_per_start: float = setting("The wear of one start.", default=0.0, at_least=0)
+    maintenance_share: float = setting(
+        "Upkeep as a share of the cost of its fuel.", default=0.0, at_least=0, at_most=1
+    )
+    emissions: Emissions | None = setting("Its CO, NOx and dust.", default=None)
 
     @classmethod
     def preset_values(cls, table: dict[str, Any]) -> dict[str, Any]:
         return boiler_values(table)
+
+    def fuel_names(self, layout: Layout) -> list[str]:
+        """The fuels that it can burn and that are enabled."""
+        return [name for name in self._listed() if name in layout.tables.get("fuels", {})]
+
+    def _listed(self) -> tuple[str, ...]:
+        return (self.fuel,) if isinstance(self.fuel, str) else self.fuel
+
+    def burning(self, fuel: str) -> "Boiler":
+        """The same boiler with the efficiency that it has on this fuel."""
+        efficiency = self.efficiency_by_fuel.get(fuel)
+        if efficiency is None or not self.max_kw:
+            return self
+        factor = efficiency / self.efficiency_at(self.max_kw)
+        curve = tuple((share, own * factor) for share, own in self.efficiency_curve)
+        return attrs.evolve(self, efficiency=efficiency, efficiency_curve=curve)
+
+    def emission_factors(self) -> dict[str, Any]:
+        """Its own figures, and the preset's for each pollutant that it leaves out."""
+        brought = preset_emissions(self.preset) if self.preset else {}
+        own = as_table(self.emissions) if self.emissions else {}
+        return own | {key: grams | own.get(key, {}) for key, grams in brought.items()}
 
     def efficiency_at(self, kw: float) -> float:
         if not self.efficiency_curve:
@@ -118,6 +161,9 @@ class Boiler(OnCircuit):
         )
 
     def problems(self) -> Iterator[tuple[str, str]]:
+        fuels = self._listed()
+        for name in sorted({name for name in fuels if fuels.count(name) > 1}):
+            yield "fuel", f'names "{name}" twice; name each fuel once'
         if self.min_kw > self.max_kw > 0:
             yield "min_kw", f"{shown(self.min_kw)} is above max_kw ({shown(self.max_kw)}); lower it"
         if any(a[0] >= b[0] for a, b in pairwise(self.efficiency_curve)):
@@ -142,15 +188,31 @@ class Boiler(OnCircuit):
         if not self.failure_every_h:
             yield "repair_h", "without failure_every_h the boiler never fails"
 
+    def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        fuels: dict[str, Any] = layout.tables.get("fuels", {})
+        if not self.fuel_names(layout):
+            yield "fuel", f"{shown(self.fuel)} names no fuel that is enabled; name at least one"
+        for fuel in self.efficiency_by_fuel:
+            if fuel not in fuels and fuel not in self._listed():
+                remedy = suggest(fuel, self._listed())
+                yield "efficiency_by_fuel", f'"{fuel}" is not among the fuels; {remedy}'
+        for fuel in self.fuel_names(layout):
+            if self.emissions and self.emissions.measured and not fuels[fuel].flue_gas_nm3_per_kwh:
+                remedy = f"give fuels.{fuel} a preset or flue_gas_nm3_per_kwh (wood has 0.915)"
+                yield "emissions.mg_per_nm3", f"it takes the volume of flue gas to use; {remedy}"
+
     def remarks(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        for fuel in self.efficiency_by_fuel:
+            if fuel not in self._listed():
+                yield f"efficiency_by_fuel.{fuel}", "has no effect: it does not burn that fuel"
         if self.reserve and all(other.reserve for other in layout.beside(self, "boilers").values()):
             yield "reserve", "there is no other boiler for it to stand in for"
 
     def build(self, name: str, sim: Simulation) -> None:
-        from .boiler import BoilerAgent
+        from .boiler_supply import boiler_agent
 
         if self.max_kw:
-            BoilerAgent(name, sim.circuit_of(self), self)
+            boiler_agent(name, sim.circuit_of(self), self)
 
 
 register("boilers", Boiler, rank=60)

@@ -42,7 +42,9 @@ class Consumption:
             fuel: self.table("fuels", fuel) | run.agents[market]
             for fuel, market in self.markets.items()
         }
-        self.boilers = {name: self.table("boilers", name) for name in run.of_kind("boiler")}
+        self.boilers: dict[str, dict[str, Any]] = {
+            name: self.table("boilers", name) | run.agents[name] for name in run.of_kind("boiler")
+        }
         self.burns = [use for boiler in self.boilers for use in self._burns(boiler)]
         self.electricity = self._electricity()
 
@@ -82,7 +84,7 @@ class Consumption:
     def _burns(self, boiler: str) -> list[Use]:
         run = self.run
         silo = next((s for s in run.of_kind("silo") if boiler in run.agents[s]["boilers"]), None)
-        stock_price = run.steps(silo, "price_per_kwh") if silo else None
+        stock_price = run.steps(silo, "price_per_kwh").compact() if silo else None
         return [
             Use(boiler, fuel, kw, kw.total(), stock_price or self.price(fuel))
             for fuel, kw in by_fuel(run, boiler, "fuel_kw").items()

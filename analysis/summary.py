@@ -6,13 +6,14 @@ from typing import Any
 
 from ..sim.run import FORMAT, Run
 from ..sim.series import HOUR
-from . import buildings, costs, emissions, energy, findings, solar
+from . import buildings, costs, emissions, energy, findings, solar, stock
 
 CHAPTERS: list[Callable[[Run], dict[str, Any]]] = [
     costs.figures,
     emissions.figures,
     buildings.figures,
     solar.figures,
+    stock.figures,
     findings.figures,
 ]
 """Each gives further figures, which are merged into the summary."""

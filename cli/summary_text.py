@@ -119,6 +119,14 @@ def _operation(figures: Figures, unit: str, kwh: float) -> Iterator[str]:
         if "mean_top_c" in tank:
             line += f", top {tank['mean_top_c']:.0f} C and bottom {tank['mean_bottom_c']:.0f} C"
         yield line
+    for name, silo in figures.get("silos", {}).items():
+        opening, bought, burnt, closing = (
+            number(silo[f"{entry}_kg"]) for entry in ("opening", "bought", "burnt", "closing")
+        )
+        yield (
+            f"{name}: {opening} kg at first, {bought} bought, {burnt} burnt, {closing} left; "
+            f"deliveries {silo['deliveries']:,}, late {silo['late_deliveries']:,}"
+        )
     for name, controller in figures["controllers"].items():
         hours = sorted(controller["mode_hours"].items(), key=lambda item: -item[1])
         yield f"{name}: " + ", ".join(f"{mode} {number(h)} h" for mode, h in hours)
