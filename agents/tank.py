@@ -13,6 +13,7 @@ from ..sim.sections import register
 from ..sim.series import HOUR
 from ..sim.spec import setting, spec
 from ..sim.tables import shown
+from ..sim.words import amount
 
 WATER_KWH_PER_M3_K = 1000 * 4.186 / 3600
 
@@ -220,11 +221,11 @@ class TankAgent(Agent):
         cause = None
         if fill == 1 and not self.full:
             self.full = True
-            reason = f"charged to {self.capacity_kwh:,.5g} kWh"
+            reason = f"charged to {amount(self.capacity_kwh)} kWh"
             cause = self.log("full", reason, charge_kw=self._net_kw, fill=fill)
         elif fill == 0 and self._net_kw < 0:
             why, behind = self.circuit.shortage()
-            reason = f"gave its last heat at {-self._net_kw:,.5g} kW; {why}"
+            reason = f"gave its last heat at {amount(-self._net_kw)} kW; {why}"
             cause = self.log("empty", reason, behind, discharge_kw=-self._net_kw, fill=fill)
         self.circuit.alert(cause)
 

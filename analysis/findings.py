@@ -8,6 +8,7 @@ import numpy as np
 
 from ..sim.run import Run
 from ..sim.series import HOUR, Steps, combine
+from ..sim.words import amount
 from .energy import markets, share
 
 Finding = dict[str, Any]
@@ -69,13 +70,14 @@ def _iso(run: Run, time_s: float) -> str:
     return run.calendar.time(time_s).isoformat(timespec="seconds")
 
 
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+def _heat(kwh: float) -> str:
+    return f"{amount(kwh / 1000)} MWh" if kwh >= 1e5 else f"{amount(kwh)} kWh"
 
 
 def _spells(finding: Finding) -> str:
-    count = finding["count"]
-    return f"{_amount(finding['hours'])} h in {count:,} spell{'s' * (count != 1)}"
+    count, hours = finding["count"], finding["hours"]
+    lasting = f"{amount(hours)} h" if hours >= 1 else f"{amount(hours * 60)} min"
+    return f"{lasting} in {count:,} spell{'s' * (count != 1)}"
 
 
 def _on_circuit(run: Run, names: list[str], circuit: str) -> list[str]:
@@ -93,13 +95,14 @@ def _unmet(run: Run) -> Iterator[Finding]:
         brief = found["hours"] < 0.6 * found["count"] and any(
             event.event == "burning" for event in run.log
         )
+        bridge = "raise the controller's reserve_fill" if run.of_kind("tank") else "add a tank"
+        percent = f"{part:.2%}" if part >= 5e-5 else "under 0.01%"
         yield found | {
-            "text": f"{_amount(found['kwh'])} kWh ({part:.2%} of the demand) went unmet, over "
-            f"{_spells(found)}, at up to {_amount(float(unmet.values.max()))} kW.",
-            "remedy": "The spells are as brief as a start: raise the controller's reserve_fill, "
-            "or keep the backup warm."
+            "text": f"{_heat(found['kwh'])} ({percent} of the demand) went unmet, over "
+            f"{_spells(found)}, at up to {amount(float(unmet.values.max()))} kW.",
+            "remedy": f"The spells are as brief as a start: {bridge}, or keep the backup warm."
             if brief
-            else "Add or enlarge a backup boiler; `explain` at these times says what was short.",
+            else "Add or enlarge a backup boiler. The log at these times says what was short.",
         }
 
 
@@ -109,7 +112,7 @@ def _dumped(run: Run) -> Iterator[Finding]:
         if spans := dumped.spans():
             found = _finding(run, "dumped_heat", name, spans, dumped)
             yield found | {
-                "text": f"{_amount(found['kwh'])} kWh of heat were dumped, over {_spells(found)}.",
+                "text": f"{_heat(found['kwh'])} of heat were dumped, over {_spells(found)}.",
                 "remedy": "Stop the boiler before the tank is full, add or enlarge the tank, or "
                 "lower a boiler's min_kw or min_on_h.",
             }
@@ -142,11 +145,18 @@ def _low_load(run: Run) -> Iterator[Finding]:
         low_h, burning_h = heat.hours[low].sum(), heat.hours[burning].sum()
         if low_h >= max(LOW_HOURS, LOW_SHARE * burning_h):
             yield _finding(run, "low_load", lead, Steps(heat.edges_s, low).spans()) | {
-                "text": f"{lead} ran below {LOW_LOAD:.0%} of its maximum for {_amount(low_h)} h, "
+                "text": f"{lead} ran below {LOW_LOAD:.0%} of its maximum for {amount(low_h)} h, "
                 f"{low_h / burning_h:.0%} of its burning time.",
                 "remedy": "Choose a smaller lead boiler, or let it charge a tank at a higher "
                 "output (hysteresis).",
             }
+
+
+def _lead_in_service(run: Run, controller: str) -> Steps:
+    """While the lead is down, a backup may rightly keep the tank charged in its place."""
+    cause, causes = run.steps(controller, "backup_cause"), run.agents[controller]["backup_causes"]
+    down = np.isin(cause.values, [causes.index("outage"), causes.index("no_fuel")])
+    return Steps(cause.edges_s, ~down)
 
 
 def _held_heat(run: Run) -> Iterator[Finding]:
@@ -159,11 +169,12 @@ def _held_heat(run: Run) -> Iterator[Finding]:
             fill = run.levels(tank, "fill")
             lowest = np.minimum(fill.values[:-1], fill.values[1:])
             held = Steps(fill.edges_s, lowest > facts["reserve_fill"] + HELD_FILL).compact()
+            held = combine(np.multiply, held, _lead_in_service(run, controller))
             heat = combine(np.multiply, run.steps(boiler, "heat_kw"), held)
             if heat.total() > 0.05 * run.total(boiler, "heat_kw"):
                 found = _finding(run, "backup_with_stored_heat", boiler, heat.spans(), heat)
                 yield found | {
-                    "text": f"{boiler} gave {_amount(found['kwh'])} kWh while {tank} held heat, "
+                    "text": f"{boiler} gave {_heat(found['kwh'])} while {tank} held heat, "
                     f"over {_spells(found)}.",
                     "remedy": "Raise the tank's max_discharge_kw, lower the backup's min_kw or "
                     "min_on_h, or let the controller call it at a lower fill.",
@@ -175,7 +186,7 @@ def _unused_tanks(run: Run) -> Iterator[Finding]:
         given_kwh = run.total(name, "discharge_kw")
         if given_kwh < UNUSED_CYCLES * run.agents[name]["capacity_kwh"]:
             yield _finding(run, "unused_tank", name, [(0.0, run.calendar.duration_s)]) | {
-                "text": f"{name} was hardly used: it gave {_amount(given_kwh)} kWh in all.",
+                "text": f"{name} was hardly used: it gave {_heat(given_kwh)} in all.",
                 "remedy": "Choose a controller that charges it, such as thresholds or "
                 "hysteresis, or leave the tank out.",
             }

@@ -37,7 +37,7 @@ def command(
     except SimulationError as error:
         if not isinstance(error.run, Run):
             raise
-        error.run.save(folder)
+        save_results(error.run, summarize(error.run), folder)
         raise SimulationError(f"{error}\nThe log up to then is in {folder}") from None
     summary = summarize(run)
     save_results(run, summary, folder)

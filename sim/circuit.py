@@ -10,6 +10,7 @@ from .log import Role, Track
 from .sections import register
 from .series import Steps
 from .spec import spec
+from .words import amount
 
 if TYPE_CHECKING:
     from .kernel import Simulation
@@ -209,7 +210,7 @@ class Circuit(Agent):
         words, cause = why()
         self.log(
             "unmet",
-            f"{kw:,.5g} kW of {self.demand_kw:,.5g} kW cannot be supplied; {words}",
+            f"{amount(kw)} kW of {amount(self.demand_kw)} kW cannot be supplied; {words}",
             cause if self.cause is None else self.cause,
             unmet_kw=kw,
             demand_kw=self.demand_kw,
@@ -238,7 +239,7 @@ class Circuit(Agent):
         if not self._dumped_kw:
             store = self.store
             why = "there is no tank" if store is None else f"{store.name} can take no more"
-            reason = f"{kw:,.5g} kW above the demand cannot be turned down, and {why}"
+            reason = f"{amount(kw)} kW above the demand cannot be turned down, and {why}"
             self.log("dump", reason, self.cause, dumped_kw=kw, demand_kw=self.demand_kw)
         self._dumped_kw = kw
         self.track.write(self.sim.now, kw)

@@ -19,6 +19,7 @@ from ...sim.sections import register
 from ...sim.series import HOUR
 from ...sim.spec import setting, spec
 from ...sim.tables import shown
+from ...sim.words import amount
 from .base import ControllerSpec
 from .interface import AtLeast, BoilerView, Controller, Decision, Setpoint, View
 
@@ -108,7 +109,7 @@ class _Loop:
         return Decision(
             f"stage_{self._stage}_{'modulating' if kw > least_kw else 'minimum'}",
             setpoints,
-            f"fill {fill:.0%} against {settings.set_fill:.0%}; the loop asks for {kw:,.0f} kW",
+            f"fill {fill:.0%} against {settings.set_fill:.0%}; the loop asks for {amount(kw)} kW",
             (fill - _SAMPLE_FILL, fill + _SAMPLE_FILL, settings.on_below, settings.off_above),
             (0.0, inf),
             view.now_s + max(loop_h * HOUR, 300.0),

@@ -7,6 +7,7 @@ from ...sim.agent import Agent, Alarm
 from ...sim.circuit import Circuit, Store
 from ...sim.errors import SimulationError, suggest
 from ...sim.log import Role, Track
+from ...sim.words import amount
 from ..boiler import BURNING, IGNITING, BoilerAgent
 from .allocation import Allocation, allocate
 from .interface import FOLLOW, AtLeast, Controller, Decision, Setpoint, View
@@ -96,21 +97,22 @@ class Dispatcher(Agent):
                     return kw - load_kw
         return -self._allocate(load_kw, usable_kw).lack_kw
 
-    def shortage(self) -> tuple[str, int | None]:
+    def shortage(self, lead_kw: float | None = None) -> tuple[str, int | None]:
+        """``lead_kw`` is what the lead is about to give, if it has not been fired yet."""
         lead, cause = self.boilers[0], self._why_short()
         if cause in (OUTAGE, NO_FUEL):
             return f"{lead.name} is down for {next(iter(lead.down.values()))[0]}", lead.cause
         if cause == START_UP:
             state = "is igniting" if lead.lit else "has only just stopped"
             return f"{lead.name} {state}", lead.cause
+        load = f"load {amount(self.load_kw)} kW"
         if cause == PEAK:
-            words = f"load {self.load_kw:,.0f} kW is above {lead.name}'s {lead.max_kw:,.0f} kW"
+            words = f"{load} is above {lead.name}'s {amount(lead.max_kw)} kW"
         elif cause == LOW_LOAD:
-            words = (
-                f"load {self.load_kw:,.0f} kW is below {lead.name}'s least {lead.min_kw:,.0f} kW"
-            )
+            words = f"{load} is below {lead.name}'s least {amount(lead.min_kw)} kW"
         else:
-            words = f"mode {self.mode} holds {lead.name} at {lead.heat_kw:,.0f} kW"
+            kw = lead.heat_kw if lead_kw is None else lead_kw
+            words = f"mode {self.mode} holds {lead.name} at {amount(kw)} kW"
         return words, self._mode_event
 
     def _why_short(self) -> int:
@@ -134,7 +136,7 @@ class Dispatcher(Agent):
         if decision.mode != self.mode:
             self._mode_event = self.log(
                 "mode",
-                decision.reason or f"load {load_kw:,.0f} kW, fill {self.store.fill:.0%}",
+                decision.reason or f"load {amount(load_kw)} kW, fill {self.store.fill:.0%}",
                 self.circuit.cause,
                 mode=decision.mode,
                 previous=self.mode,
@@ -224,7 +226,7 @@ class Dispatcher(Agent):
             starting = list(dict.fromkeys(led + held + starting))
         for boiler in stopping + starting:
             on = not boiler.lit
-            reason, cause = self._why_switch(boiler, on, trigger)
+            reason, cause = self._why_switch(boiler, plan, trigger)
             numbers = {"load_kw": self.load_kw, "fill": self.store.fill}
             if on:
                 numbers["asked_kw"] = plan.wanted[boiler]
@@ -233,23 +235,26 @@ class Dispatcher(Agent):
         return None
 
     def _why_switch(
-        self, boiler: BoilerAgent, on: bool, trigger: int | None
+        self, boiler: BoilerAgent, plan: Allocation, trigger: int | None
     ) -> tuple[str, int | None]:
-        events, store = self.sim.events, self.store
+        events, store, lead, on = self.sim.events, self.store, self.boilers[0], not boiler.lit
         if boiler in self._setpoints:
-            reason = self._decision.reason or f"load {self.load_kw:,.0f} kW"
+            reason = self._decision.reason or f"load {amount(self.load_kw)} kW"
             new_mode = (
                 self._mode_event is not None and events[self._mode_event].time_s == self.sim.now
             )
             cause = self._mode_event if new_mode or trigger is None else trigger
+            if on and lead.down:
+                why, cause = self.shortage()
+                return f"{why}; mode {self.mode}: {reason}", cause
             return f"mode {self.mode}: {reason}", cause
         if not on:
-            return f"load {self.load_kw:,.0f} kW is covered without it", trigger
-        why, cause = self.shortage()
+            return f"load {amount(self.load_kw)} kW is covered without it", trigger
+        why, cause = self.shortage(plan.wanted.get(lead, lead.floor_kw))
         if store.capacity_kwh:
-            drawn = store.fill <= self._floor_fill
-            why += f"; {store.name} " + ("is empty" if drawn else "is at its discharge limit")
-        if trigger is not None and events[trigger].agent != self.boilers[0].name:
+            state = "at its reserve" if store.fill <= self._floor_fill else "at its discharge limit"
+            why += f"; {store.name} is {state if store.fill else 'empty'}"
+        if trigger is not None and events[trigger].agent != lead.name:
             cause = trigger
         return why, cause
 

@@ -25,6 +25,7 @@ from ...sim.layout import Layout
 from ...sim.sections import register
 from ...sim.spec import setting, spec
 from ...sim.tables import shown
+from ...sim.words import amount
 from .base import ControllerSpec
 from .interface import FOLLOW, AtLeast, Controller, Decision, View
 
@@ -113,28 +114,30 @@ class _Strategy:
     def _decide(self, view: View, summer: bool) -> Decision:
         load, least = view.load_kw, self._min
         low, high = (least, self._above) if summer else (self._low, self._high)
-        said = f"load {load:,.0f} kW is"
+        said = f"load {amount(load)} kW is"
 
         if view.mode == "rest" and not view.empty and (summer or load < least):
             return self._rest("the tank still holds heat", (0.0, inf if summer else least))
         if load < least:
-            return self._below_minimum(view, f"{said} below {self._lead}'s least {least:,.0f} kW")
+            return self._below_minimum(
+                view, f"{said} below {self._lead}'s least {amount(least)} kW"
+            )
         if load < low:
-            reason, band = f"{said} below {low:,.0f} kW", (least, low)
+            reason, band = f"{said} below {amount(low)} kW", (least, low)
             if view.empty:
-                return Decision("follow", self._following, f"tank empty; {reason}", (), band)
+                return Decision("follow", self._following, f"{_drawn(view)}; {reason}", (), band)
             return Decision("low_discharge", self._at_min, f"tank has heat; {reason}", (), band)
         if load < high:
-            reason = f"{said} between {low:,.0f} and {high:,.0f} kW"
+            reason = f"{said} between {amount(low)} and {amount(high)} kW"
             return Decision("follow", self._following, reason, (), (low, high))
         if load < self._above:
-            reason, band = f"{said} at least {high:,.0f} kW", (high, self._above)
+            reason, band = f"{said} at least {amount(high)} kW", (high, self._above)
             if view.full:
                 return Decision("follow", self._following, f"tank full; {reason}", (), band)
             return Decision("charge", self._at_max, f"tank has room; {reason}", (), band)
-        reason, band = f"{said} above {self._lead}'s {self._max:,.0f} kW", (self._above, inf)
+        reason, band = f"{said} above {self._lead}'s {amount(self._max)} kW", (self._above, inf)
         if view.empty:
-            return Decision("peak", self._at_max, f"tank empty; {reason}", (), band)
+            return Decision("peak", self._at_max, f"{_drawn(view)}; {reason}", (), band)
         return Decision("discharge", self._at_max, f"tank has heat; {reason}", (), band)
 
     def _below_minimum(self, view: View, reason: str) -> Decision:
@@ -149,6 +152,10 @@ class _Strategy:
 
     def _rest(self, reason: str, band: tuple[float, float]) -> Decision:
         return Decision("rest", {self._lead: 0.0}, reason, (), band)
+
+
+def _drawn(view: View) -> str:
+    return "tank at its reserve" if view.fill else "tank empty"
 
 
 register("controllers", Thresholds, kind="thresholds", rank=90)

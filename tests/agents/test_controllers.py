@@ -192,3 +192,17 @@ def test_a_backup_is_not_lit_for_a_load_that_a_later_ones_minimum_covers():
     )
     assert [at(run, name, "heat_kw", 0.5) for name in ("wood", "gas", "big")] == [10, 0, 35]
     assert story(run, "gas") == []
+
+
+def test_reasons_give_the_outputs_of_their_own_instant_to_three_digits():
+    scenario = with_controller(plant([2.5, 9.25]), lambda view: bh.Decision("on", {"wood": 4.5}))
+    start = next(event for event in bh.simulate(scenario).log if event.agent == "gas")
+    assert start.reason == "mode on holds wood at 4.5 kW"
+
+
+def test_a_tank_at_its_reserve_is_not_called_empty():
+    controller = {"kind": "thresholds", "reserve_fill": 0.2}
+    run = bh.simulate(plant([150] * 2, tank=tank_of(100, initial_fill=0.5), controller=controller))
+    reasons = {event.event: event.reason for event in run.log}
+    assert reasons["mode"].startswith("tank at its reserve")
+    assert reasons["start"].endswith("buffer is at its reserve")

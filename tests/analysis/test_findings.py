@@ -1,7 +1,7 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import boilerhouse as bh
-from plants import plant, tank_of
+from plants import START, plant, tank_of
 from pytest import approx
 
 
@@ -56,3 +56,18 @@ def test_backup_heat_is_split_by_cause():
     assert summary.backup_kwh_by_cause == approx(
         {"low_load": 10, "start_up": 30, "peak": 30, "outage": 70, "no_fuel": 0, "strategy": 0}
     )
+
+
+def test_a_backup_that_stands_in_for_the_lead_says_so_and_is_no_finding():
+    outage = [START + timedelta(hours=10), START + timedelta(hours=30)]
+    scenario = plant(
+        [60] * 40,
+        wood={"planned_outages": [outage]},
+        tank=tank_of(200, initial_fill=0.6),
+        controller={"kind": "charge_state"},
+    )
+    assert "backup_with_stored_heat" not in findings(scenario)
+    log = bh.simulate(scenario).log
+    start = next(event for event in log if (event.agent, event.event) == ("gas", "start"))
+    assert start.reason.startswith("wood is down for planned maintenance")
+    assert log[log[start.cause].cause].event == "maintenance"
