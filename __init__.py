@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .agents.load import Load as Load
     from .agents.own_equipment import Supply as Supply
     from .agents.own_equipment import equipment as equipment
+    from .agents.silo_spec import Silo as Silo
     from .agents.steady_building import SteadyBuilding as SteadyBuilding
     from .agents.tank import Tank as Tank
     from .analysis.appraisal import appraise as appraise
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from .studies.compare import compare as compare
     from .studies.degree_hours import degree_hour_split as degree_hour_split
     from .studies.invest import invest as invest
+    from .studies.papers.reproduce import reproduce as reproduce
     from .studies.price_history import fit_prices as fit_prices
     from .studies.risk import risk as risk
     from .studies.size import size as size
@@ -76,6 +78,7 @@ _HOMES = {
     "agents.fuel": ["Fuel"],
     "agents.load": ["Load"],
     "agents.own_equipment": ["Supply", "equipment"],
+    "agents.silo_spec": ["Silo"],
     "agents.steady_building": ["SteadyBuilding"],
     "agents.tank": ["Tank"],
     "analysis.appraisal": ["appraise"],
@@ -98,6 +101,7 @@ _HOMES = {
     "studies.compare": ["compare"],
     "studies.degree_hours": ["degree_hour_split"],
     "studies.invest": ["invest"],
+    "studies.papers.reproduce": ["reproduce"],
     "studies.price_history": ["fit_prices"],
     "studies.risk": ["risk"],
     "studies.size": ["size"],
