@@ -6,6 +6,9 @@ import shlex
 from pathlib import Path
 
 import pytest
+from boilerhouse.agents import plugins
+from boilerhouse.scenarios.catalogue import sections
+from boilerhouse.sim.sections import SECTIONS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -21,6 +24,15 @@ def steps(page):
         elif language == "console":
             lines = text.replace("\\\n", " ").splitlines()
             yield from (("command", line) for line in lines if line.startswith("$ boilerhouse"))
+
+
+@pytest.fixture(autouse=True)
+def _no_kinds_left_behind():
+    built_in = set(sections())
+    yield
+    plugins.forget()
+    for name in set(SECTIONS) - built_in:
+        del SECTIONS[name]
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if any(steps(p))], ids=lambda page: page.stem)
