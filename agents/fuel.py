@@ -169,6 +169,8 @@ class Fuel(DataFile, Equipment):
     @classmethod
     def preset_values(cls, table: dict[str, Any]) -> dict[str, Any]:
         values = fuel_values(table)
+        if "composition" in values:
+            values["composition"] = Composition(**values["composition"])
         if table.get("basis") == "higher":
             ratio = cls(**values | table).ratio
             values |= {key: values[key] / ratio for key in FACTORS if key in values}

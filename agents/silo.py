@@ -12,6 +12,7 @@ from ..sim.kernel import Simulation
 from ..sim.log import Role, Track
 from ..sim.series import HOUR
 from .boiler_supply import SuppliedBoiler
+from .fuel import Fuel
 from .silo_spec import Silo
 from .tank import on_the_second
 
@@ -48,7 +49,10 @@ class SiloAgent(Agent):
         track = Track(**levels, price_per_kwh=Role.STATE, fuel_no=Role.STATE)
         self.fuels = boilers[0].fuels
         names = [boiler.name for boiler in boilers]
-        super().__init__(name, sim, "silo", track, boilers=names, fuels=self.fuels)
+        terms = sim.layout.specs(Fuel)
+        charges = {fuel: silo.charge_per_kwh(terms[fuel]) for fuel in self.fuels}
+        facts: dict[str, Any] = {"boilers": names, "fuels": self.fuels, "charge_per_kwh": charges}
+        super().__init__(name, sim, "silo", track, **facts)
         self.spec = silo
         self.boilers = boilers
         self.fill = 0.0
@@ -59,6 +63,7 @@ class SiloAgent(Agent):
         """The amounts of all lots but the first."""
         self._feeding = (0.0, 0)
         """The price and the number of the fuel that the boilers get."""
+        self._fuel: str | None = None
         self._dry = False
         self._draw_kw = self._since_s = self._mark_kwh = 0.0
         self._at_reorder: Callable[[], object] | None = None
@@ -153,8 +158,8 @@ class SiloAgent(Agent):
         self._plan()
 
     def _feed(self, lot: Lot) -> None:
-        before, cause = self.fuels[self._feeding[1]], lot.event
-        if lot.fuel != before and self.sim.now:
+        before, self._fuel, cause = self._fuel, lot.fuel, lot.event
+        if before not in (None, lot.fuel):
             cause = self.log("fuel", f"{lot.fuel} follows {before}", cause, fuel=lot.fuel)
         self._feeding, self._dry = (lot.price_per_kwh, self.fuels.index(lot.fuel)), False
         for boiler in self.boilers:

@@ -63,6 +63,12 @@ class Silo(Equipment):
         """What a lorry carries of this fuel; with no limit, infinity."""
         return _least_kwh(fuel, self.lorry_m3, self.lorry_kg)
 
+    def charge_per_kwh(self, fuel: Fuel) -> float:
+        """The delivery charges of an order that is placed at the reorder level."""
+        load_kwh = min(self.lorry_kwh(fuel), (1 - self.reorder_fill) * self.capacity_kwh(fuel))
+        tonne_kwh = 1000 * (fuel.kwh_per("kg") or inf)
+        return self.charge_per_lorry / load_kwh + self.charge_per_tonne / tonne_kwh
+
     def fed(self, layout: Layout) -> dict[str, Boiler]:
         """Its boilers that are part of the plant."""
         found = layout.specs(Boiler)

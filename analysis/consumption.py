@@ -47,6 +47,7 @@ class Consumption:
         }
         self.burns = [use for boiler in self.boilers for use in self._burns(boiler)]
         self.electricity = self._electricity()
+        self.delivery_charges = self._delivery_charges()
 
     def table(self, section: str, name: str) -> dict[str, Any]:
         return self.run.scenario.get(section, {}).get(name, {})
@@ -76,10 +77,41 @@ class Consumption:
     def burn_only(self, fuel: str) -> None:
         """Suppose that every boiler that can burn this fuel burnt nothing else."""
         switching = [name for name in self.boilers if fuel in self.run.agents[name]["fuels"]]
+        before = self._usual_charges()
         self.burns = [use for use in self.burns if use.boiler not in switching]
         for boiler in switching:
-            kw = self.run.steps(boiler, "fuel_kw")
+            kw = self._fuel_kw_on(boiler, fuel)
             self.burns.append(Use(boiler, fuel, kw, kw.total(), self.price(fuel)))
+        for silo, charges in self._usual_charges().items():
+            self.delivery_charges[silo] *= charges / before[silo] if before[silo] else 1.0
+
+    def _fuel_kw_on(self, boiler: str, fuel: str) -> Steps:
+        """The fuel that the same heat would have taken, by the efficiencies at full load."""
+        table, kw = self.boilers[boiler], self.run.steps(boiler, "fuel_kw")
+        if len(table["fuels"]) == 1:
+            return kw
+        efficiencies = np.array(table["efficiencies"])
+        burnt = efficiencies[self.run.steps(boiler, "fuel_no").values.astype(int)]
+        return Steps(kw.edges_s, kw.values * burnt / efficiencies[table["fuels"].index(fuel)])
+
+    def _usual_charges(self) -> dict[str, float]:
+        """What each silo's fuel would cost to bring in orders of the usual size."""
+        silos = {name: self.run.agents[name] for name in self.delivery_charges}
+        return {
+            name: sum(
+                use.kwh * silo["charge_per_kwh"][use.fuel]
+                for use in self.burns
+                if use.boiler in silo["boilers"]
+            )
+            for name, silo in silos.items()
+        }
+
+    def _delivery_charges(self) -> dict[str, float]:
+        charges = dict.fromkeys(self.run.of_kind("silo"), 0.0)
+        for event in self.run.log if charges else ():
+            if event.event == "delivery" and event.agent in charges:
+                charges[event.agent] += event.numbers["charge"]
+        return charges
 
     def _burns(self, boiler: str) -> list[Use]:
         run = self.run

@@ -64,7 +64,7 @@ def budget(used: Consumption, terms: Economics | None = None, *, by_month: bool 
     }
     co2, lifecycle = co2_kg(used), sum(lifecycle_co2_kg(used).values())
     of_run = {
-        "delivery": _delivery_charges(run),
+        "delivery": used.delivery_charges,
         "maintenance": _maintenance(used, years),
         "ash": _ash(used),
         "carbon": {fuel: kg / 1000 * terms.carbon_price_per_tonne for fuel, kg in co2.items()},
@@ -122,14 +122,6 @@ def _monthly_list_costs(used: Consumption, fuel: str) -> Floats:
         if use.fuel == fuel
     )
     return np.bincount(np.arange(len(edges) - 1) % 12, months, 12).astype(np.float64)
-
-
-def _delivery_charges(run: Run) -> dict[str, float]:
-    charges = dict.fromkeys(run.of_kind("silo"), 0.0)
-    for event in run.log if charges else ():
-        if event.event == "delivery" and event.agent in charges:
-            charges[event.agent] += event.numbers.get("charge", 0.0)
-    return charges
 
 
 def _maintenance(used: Consumption, years: float) -> dict[str, float]:

@@ -129,7 +129,7 @@ def _dispatch_notes(used: Consumption) -> Iterator[str]:
     ]
     if choosers:
         yield (
-            f"In {run.name}, {' and '.join(choosers)} by price. The simulated year is priced "
+            f'In "{run.name}", {" and ".join(choosers)} by price. The simulated year is priced '
             "again, not simulated again, so the plant keeps its choices on every path; "
             "a real one would turn to whatever became cheaper."
         )
@@ -157,8 +157,8 @@ def _notes(study: RiskCase) -> Iterator[str]:
         )
     if drawn.ranking:
         yield (
-            "The ranking supposes each fuel to be on sale all year, and to burn with the "
-            "efficiency and delivery charges of the simulated year."
+            "The ranking supposes each fuel to be on sale all year, and to give the heat that the "
+            "boiler gave in the simulated year."
         )
     for fit in study.fits.values():
         yield from fit.notes()
