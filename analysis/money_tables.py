@@ -15,10 +15,14 @@ def money(amount: float, currency: str = "", digits: int = 0) -> str:
     return f"{amount:z,.{digits}f} {currency}".rstrip()
 
 
+def plants(case: InvestmentCase) -> list[str]:
+    return [f"Project:  {case.project.name}", f"Baseline: {case.baseline.name}"]
+
+
 def invest_verdict(case: InvestmentCase) -> str:
     npv, terms = case.appraisal.npv, case.terms
     return (
-        f"Against {case.baseline.name}, {case.project.name} {'gains' if npv >= 0 else 'loses'} "
+        f"Against its baseline, the project {'gains' if npv >= 0 else 'loses'} "
         f"{money(abs(npv), terms.currency)} in today's money over {terms.years} years at "
         f"{terms.discount_rate * 100:g}% a year."
     )
@@ -106,7 +110,7 @@ def risk_verdict(study: RiskCase) -> str:
     if outcome.chance_of_loss in (0, 1):
         loss = "Every path ends in a loss" if outcome.chance_of_loss else "No path ends in a loss"
     return (
-        f"Against {study.case.baseline.name}, {outcome.name} has a mean net present value of "
+        "Against its baseline, the project has a mean net present value of "
         f"{money(outcome.npv.mean, terms.currency)} over {terms.years} years, on {study.paths:,} "
         f"{'averaged ' * (study.drawn.mode == 'averaged')}price paths discounted at "
         f"{low if low == high else f'{low} to {high}'}. {loss}."

@@ -13,7 +13,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from .budget import Budget
 from .investment_case import InvestmentCase
-from .money_tables import cash_flow_columns, findings, invest_verdict, risk_verdict
+from .money_tables import cash_flow_columns, findings, invest_verdict, plants, risk_verdict
 from .risk_case import RiskCase, fan
 from .spread import PERCENTILES, Spread
 
@@ -47,7 +47,7 @@ def save_invest(case: InvestmentCase, path: Path) -> None:
             ["Cost per tonne avoided", remarks.get("cost_per_tonne_co2", case.cost_per_tonne_co2)],
             ["Currency", case.terms.currency],
         ],
-        [invest_verdict(case), *case.notes],
+        [*plants(case), invest_verdict(case), *case.notes],
     )
     net = get_column_letter(len(case.savings) + 2)
     summary["B4"] = f"='Cash flows'!{net}2+NPV(B2,'Cash flows'!{net}3:{net}{case.terms.years + 2})"
@@ -69,7 +69,7 @@ def save_risk(study: RiskCase, path: Path) -> None:
         ["figure", "mean", "deviation", "sampling error", *named],
         [[label, *_spread(found, form)] for label, found, form in spreads if found]
         + [["chance of a loss", (outcome.chance_of_loss, SHARE)]],
-        [risk_verdict(study), *findings(study), *study.notes],
+        [*plants(study.case), risk_verdict(study), *findings(study), *study.notes],
     )
     yearly = np.vstack([drawn.cash_flows.mean(axis=0), fan(drawn.cash_flows)]).T.tolist()
     _sheet(book, "Cash flow by year", ["year", "mean", *named], _by_year(yearly))

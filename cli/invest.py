@@ -56,14 +56,17 @@ def command(
 
     folder = results_folder("invest", project, out)
     load_plugins(plugins)
-    case = invest(open_plant(project, sets, seed), open_plant(baseline, baseline_sets, seed))
+    plants = open_plant(project, sets, seed), open_plant(baseline, baseline_sets, seed)
+    if seed is not None and all(isinstance(plant, str) for plant in plants):
+        warn("--seed has no effect: both plants are finished runs")
+    case = invest(*plants)
     save(case, "invest", folder)
     for note in case.notes:
         warn(note)
     if as_json:
         print_json(case.to_dict())
         return
-    say(tables.invest_verdict(case))
+    say("\n".join([*tables.plants(case), "", tables.invest_verdict(case)]))
     print_tables([tables.indicators(case), tables.annuities(case)])
     say(f"\nOpen {folder / 'invest.html'} in a browser. The cash flows are in invest.xlsx there.")
 

@@ -103,7 +103,7 @@ def command(
     if as_json:
         print_json(study.to_dict())
         return
-    say(tables.risk_verdict(study))
+    say("\n".join([*tables.plants(study.case), "", tables.risk_verdict(study)]))
     print_tables([tables.spreads(study)])
     say("\n".join(["", *tables.findings(study)]))
     print_tables([tables.price_changes(study), tables.fits(study)])

@@ -111,6 +111,12 @@ def _pair_notes(case: InvestmentCase, project: Consumption, baseline: Consumptio
             f"{theirs.delivered_kwh:,.0f}. That is right for insulation; otherwise check that "
             "both serve the same demand."
         )
+    seeds = [used.run.scenario["seed"] for used in (project, baseline)]
+    if seeds[0] != seeds[1]:
+        yield (
+            f"The project has the seed {seeds[0]} and the baseline {seeds[1]}, so any generated "
+            "weather, random prices and failures differ between them. Give both the same."
+        )
     for fuel in (fuel for fuel in ours.fuels if fuel in theirs.fuels):
         prices = [used.list_price(fuel) for used in (project, baseline)]
         means = [price.total() / price.hours.sum() for price in prices]
