@@ -101,6 +101,8 @@ class Chart:
     height: int = 360
     least_width: int = 0
     """On a screen narrower than this, the chart scrolls sideways."""
+    square: bool = False
+    """Whether it is never taller than the screen is wide."""
 
     def figure(self) -> "go.Figure":
         """The chart as a plotly figure, to show or change in Python."""

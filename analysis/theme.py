@@ -72,6 +72,10 @@ def label(text: object) -> str:
     return escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
 def axis(title: str, **more: Any) -> dict[str, Any]:
     """An axis with its title, which should give the unit: ``axis("Heat (MWh)")``."""
     return {"title": {"text": label(title)}, **more}

@@ -5,6 +5,8 @@ and `chart` draws it once for Python.
 """
 
 from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta, timezone
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from ...sim.run import Run
 from ...sim.series import DAY, Floats, Levels, Steps
 from .. import theme
 from ..pages import Chart
-from .signals import Signal, idle_last, mode_colours, phase_colours
+from .signals import TROUBLE, Signal, idle_last, mode_colours, phase_colours
 from .units import capital
 
 MOST_LANES = 10
@@ -32,15 +34,28 @@ def stacking_order(run: Run) -> list[str]:
 def plan(run: Run, signals: Mapping[str, Signal]) -> Plan:
     colours = theme.source_colours(run.agents)
     return {
-        "areas": [area for area in _areas(run, colours) if _any(signals, area["keys"])],
+        "areas": heat_areas(run, signals),
         "fills": list(_fills(run, signals)),
         "lanes": list(_lanes(run, signals, colours))[:MOST_LANES],
         "extras": _extras(run, signals),
     }
 
 
-def _any(signals: Mapping[str, Signal], keys: list[str]) -> bool:
-    return any(key in signals and signals[key].series.values.any() for key in keys)
+def heat_areas(run: Run, signals: Mapping[str, Signal]) -> list[Plan]:
+    """The areas that are ever above nothing."""
+    return [
+        area
+        for area in _areas(run, theme.source_colours(run.agents))
+        if any(key in signals and signals[key].series.values.any() for key in area["keys"])
+    ]
+
+
+def area_look(area: Plan) -> Plan:
+    """The keys that give a trace an area's steps, colour and hatching."""
+    colour = area["colour"]
+    hatching = {"shape": area["pattern"], "size": 6, "fgcolor": "#fff", "bgcolor": colour}
+    look = {"fillcolor": colour, "line": {"shape": "hv", "width": 0, "color": colour}}
+    return look | ({"fillpattern": hatching} if area["pattern"] else {})
 
 
 def _areas(run: Run, colours: dict[str, str]) -> Iterator[Plan]:
@@ -61,7 +76,7 @@ def _areas(run: Run, colours: dict[str, str]) -> Iterator[Plan]:
 
 
 def _fills(run: Run, signals: Mapping[str, Signal]) -> Iterator[Plan]:
-    looks = {"tank": ("#2b93d1", theme.INK), "other": ("#8a6d3b", theme.MUTED)}
+    looks = {"tank": ("#2b93d1", theme.INDIGO), "other": ("#8a6d3b", theme.MUTED)}
     seen = dict.fromkeys(looks, 0)
     for key, signal in signals.items():
         if signal.quantity == "fill":
@@ -83,11 +98,13 @@ def _lanes(run: Run, signals: Mapping[str, Signal], colours: dict[str, str]) -> 
             key, states = f"{name}.phase", phase_colours(phases.states, colours[name])
         else:
             continue
+        seen = {signals[key].states[int(code)] for code in np.unique(signals[key].series.values)}
         yield {
             "name": name,
             "key": key,
             "colours": list(states.values()),
             "modes": bool(modes),
+            "troubles": [s for s, colour in states.items() if colour == TROUBLE and s in seen],
             "order": idle_last(list(states)),
         }
 
@@ -96,14 +113,14 @@ def _extras(run: Run, signals: Mapping[str, Signal]) -> list[Plan]:
     """What else can be drawn under the dispatch: an agent's quantities of one unit together."""
     groups: dict[tuple[str, str], list[str]] = {}
     for key, signal in signals.items():
-        if signal.agent and not signal.states and signal.quantity != "fill":
-            if np.ptp(signal.series.values):
-                groups.setdefault((signal.agent, signal.unit), []).append(key)
+        plain = signal.agent and not signal.states and signal.quantity != "fill"
+        if plain and np.ptp(signal.series.values):
+            groups.setdefault((signal.agent, signal.unit), []).append(key)
     nouns = {"°C": "temperatures", "kW": "flows"}
     extras = []
     for (agent, unit), keys in groups.items():
         words = signals[keys[0]].words if len(keys) == 1 else nouns.get(unit, unit or "values")
-        axis = capital(words) if not unit else unit
+        axis = unit or capital(words)
         extras.append({"name": f"{agent}: {words}", "axis": axis, "keys": keys})
     first = {"tank": 0, "weather": 1}
     return sorted(
@@ -122,7 +139,7 @@ def chart(run: Run, signals: Mapping[str, Signal], start_s: float, end_s: float)
     keys = ["demand_kw", *(key for area in drawn["areas"] for key in area["keys"])]
     keys += [one["key"] for one in drawn["fills"] + drawn["lanes"]]
     edges, how = _edges(run, [signals[key].series for key in keys], start_s, end_s)
-    times = [run.calendar.time(edge).replace(tzinfo=None) for edge in edges.tolist()]
+    times, zone = _clock_times(run, edges)
 
     def stepped(name: str, values: Floats, **look: Any) -> Plan:
         line = {"shape": "hv", "width": 0} | look.pop("line", {})
@@ -138,9 +155,7 @@ def chart(run: Run, signals: Mapping[str, Signal], start_s: float, end_s: float)
             area["name"],
             area["sign"] * np.sum([mean(key) for key in area["keys"]], axis=0),
             stackgroup=str(area["sign"]),
-            fillcolor=area["colour"],
-            fillpattern={"shape": area["pattern"], "fgcolor": "#fff", "bgcolor": area["colour"]},
-            line={"color": area["colour"]},
+            **area_look(area),
         )
         for area in drawn["areas"]
     ]
@@ -159,7 +174,7 @@ def chart(run: Run, signals: Mapping[str, Signal], start_s: float, end_s: float)
         for code, (mode, colour) in enumerate(zip(modes.states, lane["colours"], strict=True)):
             share = Steps(modes.series.edges_s, modes.series.values == code).means(edges).values
             traces.append(stepped(mode, share, **band, fillcolor=colour, hoverinfo="skip"))
-    layout = _layout(run, bool(drawn["fills"]), [lane["name"] for lane in lanes])
+    layout = _layout(zone, bool(drawn["fills"]), [lane["name"] for lane in lanes])
     return Chart(f"Dispatch{how}", traces, layout, height=560)
 
 
@@ -177,13 +192,25 @@ def _edges(
     return within(run.calendar.day_edges()), ", daily means"
 
 
-def _layout(run: Run, fills: bool, lanes: list[str]) -> Plan:
+def _clock_times(run: Run, edges: Floats) -> tuple[list[datetime], str]:
+    """The plant's clock and its name. Where it would run backwards, its first offset is kept."""
+    times = [run.calendar.time(edge) for edge in edges.tolist()]
+    shown, name = [time.replace(tzinfo=None) for time in times], run.calendar.timezone
+    if any(later <= earlier for earlier, later in pairwise(shown)) and (
+        times[0].utcoffset() != times[-1].utcoffset()
+    ):
+        fixed = timezone(times[0].utcoffset() or timedelta())
+        return [time.astimezone(fixed).replace(tzinfo=None) for time in times], str(fixed)
+    return shown, name
+
+
+def _layout(zone: str, fills: bool, lanes: list[str]) -> Plan:
     low = 0.1 if lanes else 0.0
     middle = low + 0.24 * fills
     layout = {
         "hovermode": "x unified",
         "legend": {"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top", "traceorder": "normal"},
-        "xaxis": theme.axis(f"Time ({run.calendar.timezone})", anchor="free", position=0),
+        "xaxis": theme.axis(f"Time ({zone})", anchor="free", position=0),
         "yaxis": theme.axis("Heat (kW)", domain=[middle, 1], hoverformat=",.1f"),
     }
     if fills:

@@ -1,6 +1,6 @@
 """Heat by size, by month and by hour: the duration curve, the balance and the heat maps."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -10,61 +10,67 @@ from ...sim.run import Run
 from ...sim.series import HOUR, Floats, Steps
 from .. import theme
 from ..pages import Chart, Table
-from .dispatch import stacking_order
+from .dispatch import area_look, heat_areas, stacking_order
 from .signals import Signal
 from .units import Scale, capital
 
 SLICES = 100
-"""The duration curve shows the sources' means in this many equal slices of the time."""
+"""The duration curve has the sources' means in this many equal slices of the time with demand."""
 MOST_MONTHS = 36
 MOST_MAPS = 12
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 _ANY_DAY = "2000-01-01"
 _HATCHED = {"shape": "x", "fgcolor": "#fff", "bgcolor": theme.UNMET, "size": 6}
+_LIMIT = {"type": "line", "xref": "paper", "x0": 0, "x1": 1} | {
+    "line": {"color": theme.INK, "width": 1, "dash": "dot"}
+}
+_LIMIT_NAME = {"xref": "paper", "x": 1, "xanchor": "right", "yanchor": "bottom"} | {
+    "showarrow": False,
+    "bgcolor": theme.faded(theme.PAPER, 0.85),
+    "font": {"size": 12},
+}
 
 
 def duration_curve(run: Run, signals: Mapping[str, Signal]) -> Chart:
     """The demand, highest first, over what each source gave at those times."""
     demand = _steps(signals["demand_kw"])
-    order = np.argsort(-demand.values, kind="stable")
-    hours = np.append(0.0, np.cumsum(demand.hours[order]))
-    cuts = np.linspace(0, hours[-1], SLICES + 1)
-    colours = theme.source_colours(run.agents) | {"": theme.UNMET}
-    traces: list[dict[str, Any]] = []
-    for name in (*stacking_order(run), ""):
-        flow = _steps(signals[f"{name}.heat_kw" if name else "unmet_kw"])
-        if not flow.values.any():
-            continue
-        kwh = np.append(0.0, np.cumsum(flow.totals(demand.edges_s)[order]))
-        means = np.diff(np.interp(cuts, hours, kwh)) / np.diff(cuts)
-        traces.append(
-            {
-                "type": "scatter",
-                "name": theme.label(name or "unmet"),
-                "x": cuts.round(3),
-                "y": np.append(means, means[-1]).round(4),
-                "mode": "lines",
-                "line": {"shape": "hv", "width": 0, "color": colours[name]},
-                "stackgroup": "heat",
-                "fillcolor": colours[name],
-            }
-        )
+    # Times of equal demand have no order among them, so they count as one.
+    levels, rank = np.unique(-demand.values, return_inverse=True)
+    hours = np.append(0.0, np.cumsum(np.bincount(rank, demand.hours)))
+    busy_h = hours[-2] if levels[-1] == 0 and len(levels) > 1 else hours[-1]
+    cuts = np.union1d(np.linspace(0, busy_h, SLICES + 1), hours[-1:])
+
+    def means(key: str) -> Floats:
+        kwh = np.cumsum(np.bincount(rank, _steps(signals[key]).totals(demand.edges_s)))
+        return np.diff(np.interp(cuts, hours, np.append(0.0, kwh))) / np.diff(cuts)
+
+    charged = sum(means(f"{tank}.charge_kw") for tank in run.of_kind("tank"))
+    traces = []
+    for area in heat_areas(run, signals):
+        if area["sign"] > 0:
+            kw = np.sum([means(key) for key in area["keys"]], axis=0)
+            kw = np.maximum(kw - charged, 0) if area["keys"][0].endswith(".discharge_kw") else kw
+            trace = {"type": "scatter", "mode": "lines", "name": theme.label(area["name"])}
+            trace |= {"x": cuts.round(6), "y": np.append(kw, kw[-1]).round(4)}
+            traces.append(trace | area_look(area) | {"stackgroup": "heat"})
     # Close points at the left keep the peak, which may last only minutes.
     at_h = np.union1d(np.linspace(0, 1, 401), np.geomspace(1e-5, 0.01, 30)) * hours[-1]
-    curve = Steps(hours, demand.values[order]).at(at_h)
+    curve = Steps(hours, -levels).at(at_h)
     line = {"color": theme.INK, "width": 2}
     traces.append(
-        {"type": "scatter", "name": "demand", "x": at_h.round(3), "y": curve.round(4), "line": line}
+        {"type": "scatter", "name": "demand", "x": at_h.round(6), "y": curve.round(4), "line": line}
     )
+    limits = _lead_limits(run)
     layout = {
-        "xaxis": theme.axis("Time with at least this demand (h)", hoverformat=",.0f"),
+        "xaxis": theme.axis("Time with at least this demand (h)", hoverformat=",.4~r"),
         "yaxis": theme.axis("Heat (kW)", hoverformat=",.1f", rangemode="tozero"),
         "hovermode": "x unified",
         "legend": {"traceorder": "normal"},
-        "shapes": list(_lead_limits(run)),
+        "shapes": [_LIMIT | {"y0": kw, "y1": kw} for kw in limits.values()],
+        "annotations": [_LIMIT_NAME | {"text": text, "y": kw} for text, kw in limits.items()],
     }
-    note = "Heat above the line goes into storage or is lost. A gap under it is met from storage."
+    note = "Under the demand stands what met it. Heat above the line is stored or lost."
     return Chart("Load-duration curve", traces, layout, note)
 
 
@@ -72,22 +78,17 @@ def _steps(signal: Signal) -> Steps:
     return signal.series if isinstance(signal.series, Steps) else signal.series.steps()
 
 
-def _lead_limits(run: Run) -> Iterator[dict[str, Any]]:
+def _lead_limits(run: Run) -> dict[str, float]:
+    """The lead boiler's range in kW, by the words for each end."""
     controllers = run.of_kind("controller")
-    if len(controllers) != 1:
-        return
-    lead = run.agents[controllers[0]]["boilers"][0]
-    for key, words in (("max_kw", "maximum"), ("min_kw", "minimum")):
-        if kw := run.agents[lead][key]:
-            text = theme.label(f"{lead}: {words} {theme.number(kw)} kW")
-            yield {
-                "type": "line",
-                "xref": "paper",
-                **{"x0": 0, "x1": 1, "y0": kw, "y1": kw},
-                "line": {"color": theme.MUTED, "width": 1, "dash": "dot"},
-                "label": {"text": text, "textposition": "end", "yanchor": "bottom"}
-                | {"font": {"size": 12, "color": theme.MUTED}},
-            }
+    if len(controllers) != 1 or not (boilers := run.agents[controllers[0]]["boilers"]):
+        return {}
+    name, lead = theme.shortened(boilers[0], 16), run.agents[boilers[0]]
+    return {
+        theme.label(f"{name}: {words} {theme.number(lead[key])} kW"): lead[key]
+        for key, words in (("max_kw", "maximum"), ("min_kw", "minimum"))
+        if lead.get(key)
+    }
 
 
 def _periods(figures: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
@@ -117,6 +118,7 @@ def balance_chart(run: Run, figures: Mapping[str, Any], scale: Scale) -> Chart:
             hovertemplate=f"%{{y:,.1f}} {scale.unit}, %{{customdata:.1%}}",
         )
         for name in stacking_order(run)
+        if figures["sources"][name]["heat_kwh"]
     ]
     if figures["unmet_kwh"]:
         unmet = [one["unmet_kwh"] for one in periods.values()]
@@ -204,13 +206,16 @@ def heat_map(maps: HeatMaps, with_cells: bool = True) -> Chart:
         "zmin": 0,
         "zmax": float(np.nanmax(maps.cells[0])) or 1.0,
         "colorscale": theme.SEQUENTIAL,
-        "colorbar": {"title": {"text": "kW"}, "thickness": 12, "outlinewidth": 0, "xpad": 4},
+        "colorbar": {"title": {"text": "kW"}, "thickness": 12, "outlinewidth": 0, "xpad": 4}
+        | {"tickformat": ",~r"},
         "hoverongaps": False,
         "hovertemplate": "%{x|%a %-d %b %Y}, hour from %{y|%H}:00<br>%{z:,.1f} kW<extra></extra>",
     }
-    days = theme.axis("Day", type="date", showgrid=False)
+    days = theme.axis("Day", type="date", showgrid=False, tickangle=0)
     if len(maps.days) <= 7:
         days |= {"tickvals": maps.days, "tickformat": "%-d %b"}
+    elif len(maps.days) <= 2 * 366:
+        days["tickformat"] = "%-d %b\n%Y" if len(maps.days) <= 190 else "%b\n%Y"
     hours = theme.axis("Time of day", type="date", tickformat="%H:%M", showgrid=False)
     hours |= {"tickvals": [f"{_ANY_DAY} {hour:02}:00" for hour in range(0, 24, 6)]}
     layout = {"xaxis": days, "yaxis": hours, "margin": {"t": 12}}

@@ -7,7 +7,7 @@ from ...sim.run import Run
 from .. import theme
 from ..pages import Block, Cell, Chart, Row, Table
 from .money import bars, fuel_colours
-from .units import Scale, capital, named
+from .units import Scale, capital, mass_scale, named
 
 Figures = Mapping[str, Any]
 
@@ -16,7 +16,14 @@ NARROW = 6
 """Tables of up to this many columns stand side by side."""
 
 _TOLD_ELSEWHERE = ("controllers", "years", "months", "emissions_by_phase_kg")
-_FIRST = ("sources", "collectors", "tanks", "fuels")
+_FIRST = ("sources", "collectors", "tanks", "fuels", "silos")
+_ENTRIES = {
+    "opening": "At the start",
+    "bought": "Bought",
+    "burnt": "Burnt",
+    "closing": "At the end",
+}
+_BOOKED = (*_ENTRIES, "residual")
 
 
 def equipment_blocks(run: Run, figures: Figures, scale: Scale) -> Iterator[Block]:
@@ -29,12 +36,38 @@ def equipment_blocks(run: Run, figures: Figures, scale: Scale) -> Iterator[Block
         if key not in _TOLD_ELSEWHERE and part and isinstance(part, dict)
         if all(isinstance(one, dict) for one in part.values())
     }
-    currency = figures["economics"]["currency"]
+    if collectors := run.of_kind("collector"):
+        sources = parts.pop("sources")
+        parts["collectors"] = {name: sources[name] for name in collectors}
+        if others := {name: one for name, one in sources.items() if name not in collectors}:
+            parts["sources"] = others
+    currency, silos = figures["economics"]["currency"], parts.get("silos", {})
+    if silos:
+        parts["silos"] = {
+            name: {key: value for key, value in silo.items() if not key.startswith(_BOOKED)}
+            for name, silo in silos.items()
+        }
     order = sorted(parts, key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST))
     tables = [_table(key, parts[key], scale, currency, colours.get(key, {})) for key in order]
+    tables += [_account(name, silo, scale, currency) for name, silo in silos.items()]
     yield from (table for table in tables if len(table.header) > NARROW)
     narrow = [table for table in tables if len(table.header) <= NARROW]
     yield from (Row(narrow[first : first + 2]) for first in range(0, len(narrow), 2))
+
+
+def _account(name: str, silo: Figures, scale: Scale, currency: str) -> Table:
+    mass = mass_scale(silo["opening_kg"] + silo["bought_kg"])
+    rows = [
+        [
+            words,
+            silo[f"{entry}_kg"] / mass.size,
+            silo[f"{entry}_kwh"] / scale.size,
+            silo[f"{entry}_value"],
+        ]
+        for entry, words in _ENTRIES.items()
+    ]
+    header = ["Stock", f"Mass ({mass.unit})", f"Fuel ({scale.unit})"]
+    return Table([*header, _heading("value", scale, currency)], rows, f"{name}: its account")
 
 
 def _table(

@@ -14,13 +14,18 @@ SIDE_BY_SIDE = 4
 """Up to this many tables of a section stand as columns; more stand as rows."""
 
 _NOT_SETTINGS = ("agents", "inputs", "period", "plugins")
+_IN_ORDER = (
+    *("boilers", "collectors", "tanks", "controllers", "controller", "circuits", "links"),
+    *("loads", "buildings", "hot_water", "networks", "weather", "fuels", "silos"),
+)
 
 
 def input_blocks(run: Run, figures: Mapping[str, Any]) -> Iterator[Block]:
     yield Row([_provenance(run, figures), Table([], list(_assumptions(run)), "Assumptions")])
     if files := list(_files(run)):
         yield Table(["Used for", "File", "SHA-256"], files, "Files")
-    for section, tables in run.scenario.items():
+    for section in dict.fromkeys([*_IN_ORDER, *run.scenario]):
+        tables = run.scenario.get(section)
         if section not in _NOT_SETTINGS and tables and isinstance(tables, dict):
             named_tables = all(isinstance(table, dict) for table in tables.values())
             yield _settings(section, tables if named_tables else {"": tables})

@@ -5,6 +5,8 @@ from typing import Any
 
 from ...sim.run import Run
 from .. import theme
+from ..consumption import Consumption
+from ..emissions import co2_kg
 from ..pages import Block, Cell, Chart, Row, Table, Text
 from .units import capital, mass_scale, named
 
@@ -75,11 +77,20 @@ def _cost_table(figures: Figures) -> Table:
     return Table([], rows, "In all", note)
 
 
-def emission_chart(figures: Figures) -> Chart | None:
+def co2_chart(run: Run) -> Chart | None:
+    kg = {fuel: kg for fuel, kg in co2_kg(Consumption(run)).items() if kg}
+    if not kg:
+        return None
+    scale = mass_scale(sum(kg.values()))
+    masses = {fuel: mass / scale.size for fuel, mass in kg.items()}
+    return bars("CO₂ by fuel", f"CO₂ ({scale.unit})", masses, fuel_colours(run))
+
+
+def pollutant_chart(figures: Figures) -> Chart | None:
     """Each pollutant's shares by phase, which show what cycling does."""
     phases = figures["emissions_by_phase_kg"]
     emitted = [key for key in phases["burning"] if figures["emissions_kg"][key]]
-    if not emitted:
+    if not any(phases[phase][key] for phase in ("starts", "stops") for key in emitted):
         return None
     traces = [
         {
@@ -123,3 +134,5 @@ def money_blocks(figures: Figures, charts: Mapping[str, Chart]) -> Iterator[Bloc
     else:
         yield Text("Nothing in this run has a cost.", "note")
     yield Row([*([charts["emissions"]] if "emissions" in charts else []), _emission_table(figures)])
+    if "pollutants" in charts:
+        yield charts["pollutants"]

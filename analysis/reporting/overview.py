@@ -39,7 +39,8 @@ def overview(run: Run, figures: Figures, scale: Scale) -> Iterator[Block]:
         for name, one in ((name, figures["sources"][name]) for name in stacking_order(run))
     ]
     findings = [_finding(run, finding) for finding in figures["findings"]]
-    yield Template("report/overview.html", {"shares": shares, "findings": findings})
+    values = {"shares": shares, "findings": findings, "stopped": "stopped" in figures}
+    yield Template("report/overview.html", values)
     filled = figures["filled"]
     warnings = [text for text in figures["warnings"] if not any(one in text for one in filled)]
     for word, notes in (("Warning", warnings), ("Filled in", filled)):
@@ -82,7 +83,7 @@ def _key_figures(figures: Figures, scale: Scale) -> Iterator[KeyFigure]:
 def _unmet(figures: Figures, scale: Scale) -> KeyFigure:
     kwh = figures["unmet_kwh"]
     if not kwh:
-        return KeyFigure("Unmet", 0, scale.unit, "all demand was served")
+        return KeyFigure("Unmet", 0, scale.unit, "all demand served")
     part = kwh / figures["demand_kwh"]
     value, unit = (kwh / scale.size, scale.unit) if kwh >= 10 * scale.size else (kwh, "kWh")
     return KeyFigure("Unmet", value, unit, f"{theme.percent(part)} of the demand", part >= 0.001)

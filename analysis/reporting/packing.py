@@ -6,6 +6,7 @@ large, series are thinned to means, the least important first, and the page says
 
 import json
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -161,13 +162,14 @@ def _events(run: Run, with_numbers: bool) -> str:
 
 
 def _numbers(numbers: dict[str, Any]) -> str:
-    return ", ".join(
-        [
-            f"{key} = {value:.7g}" if isinstance(value, float) else f"{key} = {value}"
-            for key, value in numbers.items()
-            if key not in ("mode", "previous")
-        ]
-    )
+    kept = (pair for pair in numbers.items() if pair[0] not in ("mode", "previous"))
+    return ", ".join([f"{key} = {_written(value)}" for key, value in kept])
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.7g}"
+    return json.dumps(value) if value is None or isinstance(value, bool) else str(value)
 
 
 def clock_of(calendar: Calendar) -> dict[str, Any]:
@@ -178,7 +180,7 @@ def clock_of(calendar: Calendar) -> dict[str, Any]:
         return offset.total_seconds() if offset else 0.0
 
     offsets, days = [[0.0, offset_s(0)]], calendar.day_edges().tolist()
-    for before_s, after_s in zip(days, days[1:], strict=False):
+    for before_s, after_s in pairwise(days):
         if offset_s(after_s) != offsets[-1][1]:
             minutes = np.arange(before_s, after_s + 60, 60).tolist()
             change_s = next(t for t in minutes if offset_s(t) != offsets[-1][1])

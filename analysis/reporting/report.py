@@ -10,6 +10,8 @@ import numpy as np
 
 from ...sim.errors import InputError, suggest
 from ...sim.run import Run
+from ...sim.series import DAY
+from .. import theme
 from ..moments import Moment, seconds_of
 from ..pages import Block, Chart, Column, Folded, Page, Row, Section, Template
 from ..summary import Summary, summarize
@@ -20,7 +22,7 @@ from .overview import overview, period
 from .packing import Packed, clock_of, pack_log
 from .sankey import sankey
 from .schematic import schematic
-from .signals import Signal, crowds, signals_of
+from .signals import Crowd, Signal, crowds, signals_of
 from .units import energy_scale
 
 if TYPE_CHECKING:
@@ -32,17 +34,9 @@ SMALL_ABOVE = 3_500_000
 _STYLES = ("controls", "overview", "dispatch", "replay", "events")
 _SCRIPTS = (
     *("words", "clock", "series", "log", "view"),
-    *(
-        "traces",
-        "dispatch",
-        "pointer",
-        "schematic",
-        "pipes",
-        "replay",
-        "events",
-        "heatmap",
-        "start",
-    ),
+    *("traces", "dispatch", "pointer"),
+    *("schematic", "pipes", "strip", "story", "replay"),
+    *("events", "heatmap", "start"),
 )
 _ASSETS = [*(f"report/{n}.css" for n in _STYLES), *(f"report/{n}.js" for n in _SCRIPTS)]
 
@@ -113,7 +107,7 @@ class Report:
         return (self._summary or summarize(self._run)).to_dict()
 
     @cached_property
-    def _crowds(self) -> dict[str, list[str]]:
+    def _crowds(self) -> dict[str, Crowd]:
         return crowds(self._run)
 
     @cached_property
@@ -141,7 +135,8 @@ class Report:
             **{name: mode_diagram.mode_diagram(modes) for name, modes in self._modes.items()},
             "backup": backup_chart(figures, scale),
             "costs": money.cost_chart(run, figures),
-            "emissions": money.emission_chart(figures),
+            "emissions": money.co2_chart(run),
+            "pollutants": money.pollutant_chart(figures),
         }
         return {name: chart for name, chart in charts.items() if chart is not None}
 
@@ -182,17 +177,26 @@ class Report:
         yield from backup * (not alone)
 
     def _plant(self, log: Packed) -> Mapping[str, Any]:
-        """All that the page's scripts need besides the log. The cursor opens at the peak."""
+        """All that the page's scripts need besides the log."""
         run, signals = self._run, self._signals
-        demand, heat_map = signals["demand_kw"].series, energy_charts.heat_map(self._maps, False)
+        heat_map = energy_charts.heat_map(self._maps, False)
         return {
             "clock": clock_of(run.calendar),
-            "opening": float(demand.edges_s[np.argmax(demand.values)]),
+            "opening": self._opening_s(),
             "dispatch": dispatch.plan(run, signals) | {"thinned": log.thinned},
             "circuits": schematic(run, signals, self._crowds),
+            "colours": theme.source_colours(run.agents),
+            "crowded": sum(len(crowd.members) for crowd in self._crowds.values()),
             "weather": [key for key, one in signals.items() if one.agent in run.of_kind("weather")],
             "map": {"data": heat_map.data, "layout": heat_map.layout, "units": self._maps.units},
         }
+
+    def _opening_s(self) -> float:
+        """The replay opens where a run failed, at a short run's start, or else at the peak."""
+        demand, duration_s = self._signals["demand_kw"].series, self._run.calendar.duration_s
+        if "stopped" in self._figures:
+            return duration_s
+        return 0.0 if duration_s <= 7 * DAY else float(demand.edges_s[np.argmax(demand.values)])
 
 
 def _size(log: Packed) -> int:

@@ -1,8 +1,7 @@
 """The Sankey diagram from fuel to use, built from each logged flow's role in the balance."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from ...sim.log import Role
 from ...sim.run import Run
@@ -10,19 +9,13 @@ from .. import theme
 from ..energy import by_fuel
 from ..pages import Chart
 from .money import fuel_colours
+from .ribbons import Link, Node, diagram
+from .signals import Crowd
 from .units import Scale, capital, named
 
-TRACE = 1e-6
+TRACE = 5e-4
 """A flow below this share of the largest is not drawn."""
-USE, CIRCUIT = "#f2b95c", theme.INK
-
-
-class Node(NamedTuple):
-    """The group keeps a boiler apart from a fuel of the same name."""
-
-    group: str
-    name: str
-    colour: str
+USE, CIRCUIT = "#c49a76", theme.INK
 
 
 Flow = tuple[Node, Node, float]
@@ -36,20 +29,19 @@ _LOSSES = {
 _OTHER_LOSSES = Node("end", "Other losses", theme.LOSS)
 
 
-def flows(run: Run, crowded: dict[str, list[str]]) -> dict[tuple[Node, Node], float]:
+def flows(run: Run, crowded: dict[str, Crowd]) -> dict[Link, float]:
     """The kWh between each two nodes. What enters a source or a circuit leaves it again."""
-    found: Counter[tuple[Node, Node]] = Counter()
+    found: dict[Link, float] = defaultdict(float)
     sources, fuels = theme.source_colours(run.agents), fuel_colours(run)
-    others = {name: f"{len(names)} others" for names in crowded.values() for name in names}
+    others = {name: crowd.name for crowd in crowded.values() for name in crowd.members}
     for name in run.agents:
         if name in sources:
             parts = _through_source(run, Node("source", name, sources[name]), fuels)
         else:
             parts = _at_circuit(run, name, others.get(name, name))
         for start, end, kwh in parts:
-            found[start, end] += kwh  # pyright: ignore[reportArgumentType]
-    least_kwh = TRACE * max(found.values(), default=0)
-    return {pair: kwh for pair, kwh in found.items() if kwh > least_kwh}
+            found[start, end] += kwh
+    return {link: kwh for link, kwh in found.items() if kwh > 0}
 
 
 def _circuit(run: Run, name: str) -> Node:
@@ -92,42 +84,18 @@ def _at_circuit(run: Run, name: str, shown: str) -> Iterator[Flow]:
             yield Node("inflow", "Stored at the start", theme.TANK), circuit, max(-kwh, 0.0)
 
 
-def sankey(run: Run, crowded: dict[str, list[str]], scale: Scale) -> Chart | None:
-    found = flows(run, crowded)
+def sankey(run: Run, crowded: dict[str, Crowd], scale: Scale) -> Chart | None:
+    found = {link: kwh / scale.size for link, kwh in flows(run, crowded).items()}
     if not found:
         return None
-    nodes = list(dict.fromkeys(node for pair in found for node in pair))
-
-    def text(node: Node) -> str:
-        kwh = max(sum(v for pair, v in found.items() if pair[end] == node) for end in (0, 1))
-        return f"{theme.label(node.name)}  <b>{theme.number(kwh / scale.size)}</b>"
-
-    def colour(start: Node, end: Node) -> str:
-        return theme.faded((end if end.group in ("end", "use") else start).colour, 0.35)
-
-    trace = {
-        "type": "sankey",
-        "arrangement": "snap",
-        "valueformat": ",.1f",
-        "valuesuffix": f" {scale.unit}",
-        "textfont": {"size": 13, "color": theme.INK},
-        "node": {
-            "label": [text(node) for node in nodes],
-            "color": [node.colour for node in nodes],
-            "align": "left",
-            "pad": 22,
-            "thickness": 14,
-            "line": {"width": 0},
-            "hoverinfo": "none",
-        },
-        "link": {
-            "source": [nodes.index(start) for start, _ in found],
-            "target": [nodes.index(end) for _, end in found],
-            "value": [kwh / scale.size for kwh in found.values()],
-            "color": [colour(*pair) for pair in found],
-        },
+    totals = {
+        node: max(sum(v for link, v in found.items() if link[end] == node) for end in (0, 1))
+        for link in found
+        for node in link
     }
-    ends = sum(node.group in ("end", "use") for node in nodes)
-    height = max(360, 44 * max(ends, len(run.having("heat_kw"))))
-    layout = {"margin": {"t": 12, "b": 16, "l": 4, "r": 4}}
-    return Chart(f"From fuel to use ({scale.unit})", [trace], layout, "", height, 640)
+    least = TRACE * max(found.values())
+    drawn = {link: value for link, value in found.items() if value > least}
+    note = "A Sankey diagram: each ribbon is as wide as its energy."
+    if len(drawn) < len(found):
+        note += f" Flows under {theme.number(least)} {scale.unit} are not drawn."
+    return diagram(f"From fuel to use ({scale.unit})", drawn, totals, scale.unit, note)

@@ -11,7 +11,7 @@ from ...sim.run import Run
 from .. import theme
 from .dispatch import stacking_order
 from .money import fuel_colours
-from .signals import Signal, mode_colours
+from .signals import Crowd, Signal, mode_colours
 from .units import named
 
 Card = dict[str, Any]
@@ -24,9 +24,7 @@ _READINGS = ("air_c", "fuel_kw", "incident_kw", "outlet_c", "stock_kwh", "electr
 _ICONS = ("boiler", "collector", "building", "hot_water", "network", "link", "load", "silo")
 
 
-def schematic(
-    run: Run, signals: Mapping[str, Signal], crowded: dict[str, list[str]]
-) -> list[dict[str, Any]]:
+def schematic(run: Run, signals: Mapping[str, Signal], crowded: dict[str, Crowd]) -> list[Card]:
     circuits = []
     for name in _upstream_first(run):
         sources = list(_sources(run, signals, name))
@@ -38,13 +36,17 @@ def schematic(
                 "silos": [_silo(run, signals, silo) for silo in silos],
                 "sources": sources,
                 "controllers": [
-                    {"name": one, "colours": list(mode_colours(signals[key].states).values())}
+                    {
+                        "name": one,
+                        "agent": one,
+                        "colours": list(mode_colours(signals[key].states).values()),
+                    }
                     | {"key": key}
                     for one in _on(run, name, run.of_kind("controller"))
                     if (key := f"{one}.mode") in signals
                 ],
                 "tanks": [_tank(run, signals, one) for one in _on(run, name, run.of_kind("tank"))],
-                "sinks": list(_sinks(run, signals, name, crowded.get(name, []))),
+                "sinks": list(_sinks(run, signals, name, crowded.get(name))),
             }
         )
     return circuits
@@ -71,6 +73,7 @@ def _card(run: Run, signals: Mapping[str, Signal], name: str, main: str, **more:
     states = [key for key in (f"{name}.phase", f"{name}.fuel_no") if key in signals]
     return {
         "name": name,
+        "agent": name,
         "icon": kind if kind in _ICONS else "equipment",
         "about": named(kind)[0],
         "colour": WARM,
@@ -88,7 +91,8 @@ def _sources(run: Run, signals: Mapping[str, Signal], circuit: str) -> Iterator[
     for name in _on(run, circuit, stacking_order(run)):
         facts, card = run.agents[name], _card(run, signals, name, "heat_kw", colour=colours[name])
         if "max_kw" in facts:
-            card["about"] = f"{theme.number(facts['max_kw'])} kW, {' or '.join(facts['fuels'])}"
+            fuels = facts["fuels"][0] if len(facts["fuels"]) == 1 else "several fuels"
+            card["about"] = f"{theme.number(facts['max_kw'])} kW, {fuels}"
             card["readings"] = card["readings"][:1]
         elif "area_m2" in facts:
             card["about"] = f"{theme.number(facts['area_m2'])} m² of collectors"
@@ -102,7 +106,7 @@ def _silo(run: Run, signals: Mapping[str, Signal], name: str) -> Card:
     main = "fill" if f"{name}.fill" in signals else "stock_kwh"
     card = _card(run, signals, name, main, colour=colour, feeds=facts["boilers"])
     card["readings"] = [key for key in card["readings"] if key != card["main"]]
-    return card | {"about": f"silo of {', '.join(facts['boilers'])}"}
+    return card | {"about": f"feeds {', '.join(facts['boilers'])}"}
 
 
 def _tank(run: Run, signals: Mapping[str, Signal], name: str) -> Card:
@@ -124,7 +128,7 @@ def _tank(run: Run, signals: Mapping[str, Signal], name: str) -> Card:
 
 
 def _sinks(
-    run: Run, signals: Mapping[str, Signal], circuit: str, crowd: list[str]
+    run: Run, signals: Mapping[str, Signal], circuit: str, crowd: Crowd | None
 ) -> Iterator[Card]:
     for name in _on(run, circuit, run.having("delivered_kw")):
         if f"{name}.delivered_kw" in signals:
@@ -135,7 +139,8 @@ def _sinks(
             yield card | ({"about": f"{count:,} buildings"} if count > 1 else {})
     if crowd:
         yield _card(run, signals, circuit, "others_delivered_kw") | {
-            "name": f"{len(crowd):,} others",
+            "name": crowd.name,
+            "agent": None,
             "icon": "building",
             "about": "together",
             "unmet": f"{circuit}.others_unmet_kw",

@@ -6,6 +6,7 @@ A key is ``AGENT.QUANTITY``, or a bare quantity for the whole plant, as in times
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import cycle
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -17,12 +18,24 @@ from .units import named
 
 MOST_CONSUMERS = 6
 """A circuit with more shows its largest, and the rest as one."""
+LEAST_SHARE = 0.05
+"""There, a consumer with less of the demand is always among the rest."""
 MOST_MODES = 12
-IDLE = "#dfe3e8"
+IDLE, TROUBLE = "#dfe3e8", "#2f3a46"
 
 _LEADING = ("heat_kw", "charge_kw", "discharge_kw", "fill")
 _LEFT_OUT = ("condensation_kw", "stored_kwh", "gains_kw", "envelope_kw", "gain_kw", "price_index")
 _IDLE_STATES = ("off", "idle", "rest", "none")
+_MORE_PALE = ("#c9b3e6", "#d9b38c", "#cceedd", "#b0b8c1")
+_MODE_COLOURS = {
+    "charge": theme.PALE[0],
+    "peak": theme.PALE[1],
+    "follow": theme.PALE[2],
+    "low_load": theme.PALE[3],
+    "low_charge": theme.PALE[4],
+    "discharge": theme.PALE[5],
+    "low_discharge": theme.PALE[6],
+} | dict.fromkeys(_IDLE_STATES, IDLE)
 
 
 @attrs.frozen(eq=False)
@@ -44,27 +57,38 @@ class Signal:
         return named(self.quantity)[1]
 
 
-def crowds(run: Run) -> dict[str, list[str]]:
-    """For each circuit with many consumers, those that are shown as one."""
-    on_circuit: dict[str, list[str]] = {}
+class Crowd(NamedTuple):
+    """Consumers that are shown as one."""
+
+    name: str
+    members: list[str]
+
+
+def crowds(run: Run) -> dict[str, Crowd]:
+    """The crowd of each circuit that has many consumers."""
+    demands: dict[str, dict[str, float]] = {}
     for name in run.having("demand_kw"):
-        on_circuit.setdefault(run.agents[name].get("circuit", ""), []).append(name)
-    return {
-        circuit: sorted(names, key=lambda name: -run.total(name, "demand_kw"))[MOST_CONSUMERS - 2 :]
-        for circuit, names in on_circuit.items()
-        if len(names) > MOST_CONSUMERS
-    }
+        circuit = run.agents[name].get("circuit", "")
+        demands.setdefault(circuit, {})[name] = run.total(name, "demand_kw")
+    return {circuit: _crowd(kwh) for circuit, kwh in demands.items() if len(kwh) > MOST_CONSUMERS}
 
 
-def signals_of(run: Run, crowded: dict[str, list[str]]) -> dict[str, Signal]:
+def _crowd(kwh: dict[str, float]) -> Crowd:
+    largest = sorted(kwh, key=lambda name: -kwh[name])[: MOST_CONSUMERS - 2]
+    apart = [name for name in largest if kwh[name] > LEAST_SHARE * sum(kwh.values())]
+    members = [name for name in kwh if name not in apart]
+    return Crowd(f"{len(members):,} {'others' if apart else 'consumers'}", members)
+
+
+def signals_of(run: Run, crowded: dict[str, Crowd]) -> dict[str, Signal]:
     found = dict(_totals(run))
-    hidden = {name for names in crowded.values() for name in names}
+    hidden = {name for crowd in crowded.values() for name in crowd.members}
     for name in run.agents:
         if name not in hidden:
             found |= {f"{name}.{signal.quantity}": signal for signal in _logged(run, name)}
-    for circuit, names in crowded.items():
+    for circuit, crowd in crowded.items():
         for quantity in ("delivered_kw", "unmet_kw"):
-            others = Signal(_sum(run, names, quantity), circuit, f"others_{quantity}")
+            others = Signal(_sum(run, crowd.members, quantity), circuit, f"others_{quantity}")
             found[f"{circuit}.{others.quantity}"] = others
     for name in run.of_kind("controller"):
         if modes := _modes(run, name):
@@ -114,8 +138,10 @@ def _modes(run: Run, controller: str) -> Signal | None:
 
 
 def mode_colours(modes: Sequence[str]) -> dict[str, str]:
-    pale = cycle(theme.PALE)
-    return {mode: IDLE if mode in _IDLE_STATES else next(pale) for mode in modes}
+    """The usual modes have the same colour in every run, and others take what is left."""
+    taken = {_MODE_COLOURS.get(mode) for mode in modes}
+    free = cycle([colour for colour in (*theme.PALE, *_MORE_PALE) if colour not in taken])
+    return {mode: _MODE_COLOURS.get(mode) or next(free) for mode in modes}
 
 
 def phase_colours(phases: Sequence[str], colour: str) -> dict[str, str]:
@@ -126,7 +152,7 @@ def phase_colours(phases: Sequence[str], colour: str) -> dict[str, str]:
             return "#f1f3f5"
         if phase in ("igniting", "burning_out"):
             return theme.faded(colour, 0.4)
-        return colour if phase in ("burning", "running", "pumping", "on") else theme.UNMET
+        return colour if phase in ("burning", "running", "pumping", "on") else TROUBLE
 
     return {phase: of(phase) for phase in phases}
 

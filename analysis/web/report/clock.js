@@ -10,6 +10,8 @@ const STEPS = [
 const FIRST_MONDAY = 4 * DAY; // of 1970
 
 class Clock {
+  #day = {};
+
   constructor({ start, duration, zone, offsets }) {
     Object.assign(this, { start, duration, zone, offsets });
   }
@@ -42,7 +44,12 @@ class Clock {
 
   /** "2025-11-21 06:42:10", as the commands print it. */
   stamp(time) {
-    return this.#date(time).toISOString().slice(0, 19).replace("T", " ");
+    const wall = Math.floor(this.wall(time));
+    const [day, second] = [Math.floor(wall / DAY), wall - Math.floor(wall / DAY) * DAY];
+    // A search stamps every event, and making a date is the slow part.
+    if (day !== this.#day.number) this.#day = { number: day, text: this.#date(time).toISOString().slice(0, 10) };
+    const two = (value) => String(Math.floor(value)).padStart(2, "0");
+    return `${this.#day.text} ${two(second / HOUR)}:${two((second / MINUTE) % 60)}:${two(second % 60)}`;
   }
 
   /** The same without the seconds, or the time of day, where they are zero. */

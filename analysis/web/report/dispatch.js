@@ -61,7 +61,7 @@ class Dispatch {
   }
 
   #writeLegends() {
-    const { areas, fills, lanes } = this.view.plant.dispatch;
+    const { areas, lanes } = this.view.plant.dispatch;
     const entry = (colour, name, look) => make("li", swatch(colour, look), name);
     const means = this.figure.bins.step > 0;
     byId("dispatch-legend").replaceChildren(...[
@@ -69,15 +69,22 @@ class Dispatch {
       entry(INK, "demand", ".line"),
       means && entry("#1c253024", "highest demand"),
       this.figure.data.some((trace) => trace.marker && trace.x.length) && make("li", make("span.unmet-mark", "▼ "), "some unmet"),
-      ...[...fills, ...this.figure.lines].map((line) => entry(line.colour, line.name, ".line")),
     ].filter(Boolean));
+    byId("panel-legends").replaceChildren(...this.figure.legends.map(({ top, title, lines }) => {
+      const legend = make("ul.legend", title && make("li", title), ...lines.map((line) => entry(line.colour, line.words ?? line.name, ".line")));
+      Object.assign(legend.style, { top: `${top - 19}px`, right: `${this.figure.layout.margin.r}px` });
+      return legend;
+    }));
     const modes = lanes.filter((lane) => lane.modes).flatMap((lane) => [
       make("li.note", `${lane.name}:`),
       ...this.view.series.get(lane.key).states.map((mode, code) => entry(lane.colours[code], mode)),
     ]);
-    const phases = lanes.some((lane) => !lane.modes) &&
-      make("li.note", "Sources are pale while they start or stop, and ", swatch("#d55e00"), "when down or stagnating.");
-    byId("mode-legend").replaceChildren(...modes, phases || "");
+    const troubles = [...new Set(lanes.flatMap((lane) => lane.troubles))].map(spaced).join(" or ");
+    byId("mode-legend").replaceChildren(...[
+      ...modes,
+      lanes.some((lane) => !lane.modes) && make("li.note", "sources: pale while starting or stopping"),
+      troubles && entry(TROUBLE_COLOUR, troubles),
+    ].filter(Boolean));
   }
 
   #listenToButtons() {
@@ -91,7 +98,7 @@ class Dispatch {
     for (const [id, move] of Object.entries(moves)) byId(id).addEventListener("click", move);
     for (const button of [...byId("spans").children]) {
       const span = Number(button.dataset.span);
-      if (span !== Infinity && span >= view.clock.duration) button.remove();
+      if (span !== Infinity && span >= view.clock.duration - (span === YEAR) * DAY) button.remove();
       button.addEventListener("click", () => view.showAround(view.anchor, span));
     }
     const keys = {
@@ -99,11 +106,7 @@ class Dispatch {
       "+": moves["zoom-in"], "=": moves["zoom-in"], "-": moves["zoom-out"],
       0: () => view.show(0, view.clock.duration),
     };
-    this.frame.addEventListener("keydown", (press) => {
-      if (press.ctrlKey || press.metaKey || press.altKey || !Object.hasOwn(keys, press.key)) return;
-      press.preventDefault();
-      keys[press.key]();
-    });
+    onKeys(this.frame, keys);
   }
 
   #listenToChart() {

@@ -8,14 +8,18 @@ function startEvents(view) {
   const [text, agent, kind, inWindow] = ["event-text", "event-agent", "event-kind", "event-window"].map(byId);
   const body = byId("event-table").tBodies[0];
   const turners = [...byId("event-pages").children];
+  const colours = new Map(Object.entries(view.plant.colours));
   let [listed, page] = [events.all, 0];
   const lastPage = () => Math.max(Math.ceil(listed.length / PAGE_ROWS) - 1, 0);
 
   function row(id) {
     const time = make("td", make("button.link", clock.stamp(events.time[id])));
-    const element = make("tr", time, ...[events.agentOf(id), events.kindOf(id), events.told(id)].map((cell) => make("td", cell)));
+    const colour = colours.get(events.agentOf(id));
+    const who = make("td", colour && swatch(colour), events.agentOf(id));
+    const element = make("tr", time, who, make("td", events.kindOf(id)), make("td", events.told(id)));
     element.dataset.id = id;
     element.classList.toggle("chosen", id === view.chosen);
+    element.classList.toggle("latest", id === view.latestMatch);
     time.firstChild.ariaExpanded = id === view.chosen;
     element.addEventListener("click", () => {
       if (getSelection().isCollapsed) view.goTo(events.time[id], id === view.chosen ? null : id);
@@ -46,20 +50,20 @@ function startEvents(view) {
     if (focused !== false) body.querySelector(`[data-id="${focused ?? view.chosen}"] button`)?.focus({ preventScroll: true });
     const elsewhere = view.matches.length - listed.length;
     byId("event-count").value =
-      (ids.length ? `${number(first + 1)} to ${number(first + ids.length)} of ${number(listed.length)} events` : "No event matches") +
+      (ids.length ? `${number(first + 1)} to ${number(first + ids.length)} of ${counted(listed.length, "event")}` : "No event matches") +
       (elsewhere ? `; ${number(elsewhere)} more at other times` : "");
     for (const button of turners) button.ariaDisabled = page === (button.dataset.pages < 0 ? 0 : lastPage());
   }
 
-  function turnToChosen() {
-    const place = listed.indexOf(view.chosen);
-    if (place >= 0) page = Math.floor(place / PAGE_ROWS);
+  function turnTo(id) {
+    const place = countUpTo(listed, id) - 1;
+    if (listed[place] === id) page = Math.floor(place / PAGE_ROWS);
   }
 
   function list() {
     listed = inWindow.checked ? events.between(view.matches, view.from, view.to) : view.matches;
     page = 0;
-    turnToChosen();
+    turnTo(view.chosen ?? -1);
     write();
   }
 
@@ -77,11 +81,16 @@ function startEvents(view) {
     });
   }
   view.on(["window", "matches"], list);
-  let chosen = view.chosen;
+  view.on(["matches"], () => {
+    for (const [field, key] of [[text, "text"], [agent, "agent"], [kind, "kind"]]) {
+      if (field.value !== view.wanted[key]) field.value = view.wanted[key];
+    }
+  });
+  let [chosen, latest] = [view.chosen, view.latestMatch];
   view.on(["now"], () => {
-    if (chosen === view.chosen) return;
-    chosen = view.chosen;
-    turnToChosen();
+    if (chosen === view.chosen && latest === view.latestMatch) return;
+    [chosen, latest] = [view.chosen, view.latestMatch];
+    turnTo(latest);
     write();
   });
 }

@@ -2,6 +2,7 @@
 "use strict";
 
 const TICKS_PER_S = 1024;
+const PART_OF_A_TIME = /^\d+[-:][-:\d]*$/;
 const ARRAY_TYPES = { f8: Float64Array, f4: Float32Array, i4: Int32Array };
 
 /** A pack's index, and functions that read the arrays to which it points. */
@@ -29,7 +30,8 @@ async function openPack(id) {
 
 /** The events, as columns. An event's id is its place, as in events.jsonl. */
 class Events {
-  #searchable = null;
+  #texts;
+  #stamps;
 
   constructor({ index, array, times }) {
     Object.assign(this, index, {
@@ -39,6 +41,7 @@ class Events {
       back: array(index.back),
     });
     this.all = Int32Array.from(this.time, (_, id) => id);
+    [this.#texts, this.#stamps] = [Array(this.all.length), Array(this.all.length)];
   }
 
   agentOf(id) {
@@ -64,16 +67,17 @@ class Events {
   }
 
   /** The ids that pass a filter. Each word of `text` must occur; "" lets all pass. */
-  find({ text = "", agent = "", kind = "" }) {
+  find({ text = "", agent = "", kind = "" }, clock = null) {
     const words = text.toLowerCase().split(/\s+/).filter(Boolean);
-    if (words.length) {
-      this.#searchable ??= Array.from(this.all, (id) =>
-        `${this.agentOf(id)} ${this.kindOf(id)} ${this.told(id)}`.toLowerCase());
-    }
+    const has = (id, word) =>
+      (this.#texts[id] ??= `${this.agentOf(id)} ${this.kindOf(id)} ${this.told(id)}`.toLowerCase()).includes(word);
+    const isAt = (id, word) => (this.#stamps[id] ??= clock.stamp(this.time[id])).includes(word);
+    const tests = words.map((word) =>
+      (PART_OF_A_TIME.test(word) ? (id) => isAt(id, word) || has(id, word) : (id) => has(id, word)));
     return this.all.filter((id) =>
       (!agent || this.agentOf(id) === agent) &&
       (!kind || this.kindOf(id) === kind) &&
-      words.every((word) => this.#searchable[id].includes(word)));
+      tests.every((test) => test(id)));
   }
 
   /** Those of the ids that lie from one time to before another. */

@@ -69,8 +69,12 @@ class Pipes {
   /** Sources into a header, a main past the tanks, and a header out to the consumers. */
   #layAcross() {
     const { sources, tanks, sinks, silos } = this.cards;
-    const box = (card) => this.#box(card.element);
     const [hub, middle] = [this.#box(this.hub), this.#box(this.hub.parentElement)];
+    // A card that the main points at is joined to it in a straight line.
+    const box = (card) => {
+      const own = this.#box(card.element);
+      return Math.abs(own.y - hub.y) < own.y - own.top - 12 ? { ...own, y: hub.y } : own;
+    };
     const [left, right] = [middle.left - 9, middle.right + 9];
     const total = (cards) => (time) => cards.reduce((sum, card) => sum + card.kw(time), 0);
     for (const card of sources) this.#pipe([box(card).right, box(card).y], [left, box(card).y], card.spec.colour, card.kw);

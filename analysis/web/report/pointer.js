@@ -24,8 +24,7 @@ function followPointer(dispatch) {
     readout.hidden = hairline.hidden = true;
   }
 
-  function show(pointer) {
-    const spot = pointedAt(pointer);
+  function show(spot) {
     if (!spot) return hide();
     dispatch.placeLine(hairline, spot.time);
     readout.replaceChildren(...readings(view, dispatch.figure, spot));
@@ -46,10 +45,14 @@ function followPointer(dispatch) {
     if (release.timeStamp - lastClickMs < DOUBLE_CLICK_MS) return view.show(0, view.clock.duration);
     lastClickMs = release.timeStamp;
     view.goTo(spot.time, spot.id);
-    show(release);
+    show(spot);
   }, true);
-  frame.addEventListener("pointermove", (move) => (move.buttons ? hide() : show(move)));
+  frame.addEventListener("pointermove", (move) => (move.buttons ? hide() : show(pointedAt(move))));
   frame.addEventListener("pointerleave", (leave) => leave.pointerType === "mouse" && hide());
+  // The window may turn to the event, so the readout waits for the chart.
+  const step = (direction) => () => view.step(direction) && setTimeout(() => show({ time: view.now, id: view.chosen }));
+  onKeys(frame, { n: step(1), p: step(-1) });
+  frame.addEventListener("blur", hide);
   addEventListener("scroll", hide, { passive: true });
   view.on(["window"], hide);
 }
@@ -59,10 +62,10 @@ function readings(view, { bins, lines }, { time, id }) {
   const { areas, fills, lanes } = view.plant.dispatch;
   const bin = clamp(countUpTo(bins.edges, time) - 1, 0, bins.edges.length - 2);
   const span = bins.edges.subarray(bin, bin + 2);
-  const exact = !bins.step;
+  const exact = !bins.step || id != null;
   const valueOf = (key) => (exact ? view.series.get(key).at(time) : view.series.get(key).over(span).mean[0]);
   const row = (mark, name, text) => make("div.value", make("span", mark, name), make("b", text));
-  const flow = (mark, name, kw) => row(mark, name, quantity(kw, "kW", exact));
+  const flow = (mark, name, kw) => row(mark, name, quantity(kw, "kW"));
 
   const when = exact ? view.clock.stamp(time) : `${view.clock.brief(span[0])}, ${MEAN_NAMES.get(bins.step)} mean`;
   const rows = [
@@ -86,7 +89,7 @@ function readings(view, { bins, lines }, { time, id }) {
   }
   if (id != null) {
     const { events } = view;
-    const together = events.between(view.matches, time, time + 1e-4).slice(-3);
+    const together = events.between(view.matches, time, time + 1e-4).filter((one) => one <= id).slice(-3);
     for (const one of together) {
       rows.push(make("p.told", make("b", `${events.agentOf(one)} ${events.kindOf(one)} `), events.told(one)));
     }

@@ -1,46 +1,7 @@
-// The replay: play, pause, the slider, stepping by events, and the story of the last event.
+// The replay: play, pause, the slider, and stepping by events.
 "use strict";
 
-const LONGEST_CHAIN = 8;
 const FRAME_MS = 50;
-
-/** An event and its recorded causes as a list, in which each leads to its own instant. */
-function chainList(view, id) {
-  const { events, clock } = view;
-  const chain = events.chain(id);
-  const items = chain.slice(-LONGEST_CHAIN).map((one) => make(
-    one === id ? "li.current" : "li",
-    make("b", `${events.agentOf(one)} ${events.kindOf(one)} `),
-    makeButton(".link", clock.stamp(events.time[one]), () => view.choose(one)),
-    make("p", events.told(one)),
-  ));
-  const earlier = chain.length - items.length;
-  return make("ol.chain", earlier > 0 && make("li.note", `${number(earlier)} earlier causes`), ...items);
-}
-
-function tellStory(view) {
-  const story = byId("story");
-  const [heading, body, next] = [make("h3"), make("div"), make("p.note")];
-  story.append(heading, body, next);
-  let told = null;
-  view.on(["now", "matches"], () => {
-    const { events, latest: id } = view;
-    const coming = view.neighbour(1);
-    const which = view.filtered ? "Next match of the event filter" : "Next event";
-    next.textContent = coming == null ? "No event follows." :
-      `${which}: ${events.agentOf(coming)} ${events.kindOf(coming)}, ` +
-      (events.time[coming] > view.now ? `in ${lasting(events.time[coming] - view.now)}.` : "at the same instant.");
-    const ago = view.now - events.time[id];
-    heading.textContent = id < 0 ? "No event yet" :
-      `${ago ? `Last event, ${lasting(ago)} ago` : "Now"}${events.back[id] > 0 ? ", and what led to it" : ""}`;
-    if (id === told) return;
-    told = story.dataset.id = id;
-    const focused = body.contains(document.activeElement);
-    body.replaceChildren(id < 0 ? "" : chainList(view, id));
-    if (focused) body.querySelector(".current button").focus({ preventScroll: true });
-    story.scrollTop = story.scrollHeight;
-  });
-}
 
 function listValues(view) {
   const folded = byId("all-values");
@@ -48,11 +9,29 @@ function listValues(view) {
   for (const series of view.series.values()) {
     if (series.agent) byAgent.set(series.agent, [...(byAgent.get(series.agent) ?? []), series]);
   }
-  const write = () => folded.open && folded.lastElementChild.replaceChildren(
+  if (view.plant.crowded) {
+    folded.append(make("p.note", `${number(view.plant.crowded)} consumers are summed here; boilerhouse explain gives each.`));
+  }
+  const write = () => folded.open && folded.querySelector("dl").replaceChildren(
     ...[...byAgent].map(([agent, all]) => make(
       "div", make("dt", agent), ...all.map((one) => make("dd", `${one.words} ${one.text(view.now, true)}`)))));
   folded.addEventListener("toggle", write);
   view.on(["now"], write);
+}
+
+/** The filter of the table of events also steers the steps, so the replay shows it. */
+function showFilter(view) {
+  const button = byId("following");
+  button.addEventListener("click", () => {
+    view.filter({ text: "", agent: "", kind: "" });
+    byId("next-event").focus({ preventScroll: true });
+  });
+  view.on(["matches"], () => {
+    const { agent, kind, text } = view.wanted;
+    const words = [agent, kind, text.trim() && `“${text.trim()}”`].filter(Boolean);
+    button.hidden = !words.length;
+    button.firstElementChild.textContent = `Only ${words.join(" ")}`;
+  });
 }
 
 /** Gives the function that starts (true) or stops (false) the playing. */
@@ -90,13 +69,12 @@ function startReplay(view) {
   const play = player(view);
   const steppers = [[byId("previous-event"), -1], [byId("next-event"), 1]];
 
-  for (const [button, direction] of steppers) {
-    button.addEventListener("click", () => {
-      play(false);
-      const id = view.neighbour(direction);
-      if (id != null) view.choose(id);
-    });
-  }
+  const step = (direction) => () => {
+    play(false);
+    view.step(direction);
+  };
+  for (const [button, direction] of steppers) button.addEventListener("click", step(direction));
+  onKeys(byId("player"), { n: step(1), p: step(-1) });
   Object.assign(slider, { max: clock.duration, step: clock.duration > WEEK ? 900 : clock.duration > HOUR ? 60 : 1 });
   slider.addEventListener("input", () => view.goTo(slider.valueAsNumber));
   const forField = (time) => clock.stamp(time).replace(" ", "T");
@@ -113,6 +91,8 @@ function startReplay(view) {
     byId("weather").textContent = view.plant.weather.map((key) => view.series.get(key).text(now)).join(", ");
     for (const [button, direction] of steppers) button.ariaDisabled = view.neighbour(direction) == null;
   });
+  showFilter(view);
+  startStrip(view);
   tellStory(view);
   listValues(view);
 }

@@ -27,23 +27,26 @@ function unitCard(view, spec) {
   const icon = byId("icons").content.querySelector(`[data-icon="${spec.icon}"]`).cloneNode(true);
   const [value, state] = [make("b"), make("span.state")];
   const lines = spec.readings.map(() => make("p"));
-  const text = make("div", make("p.name", spec.name), make("p", spec.about), make("p.main", value, " ", state), ...lines);
+  const about = make("p.about");
+  const text = make("div", make("p.name", spec.name), about, make("p.main", value, " ", state), ...lines);
   const element = cardFrame(spec, "", icon, text);
-  const main = series(spec.main);
+  const [main, silo] = [series(spec.main), spec.icon === "silo"];
 
   function update(time) {
     const phase = spec.states.map((key) => series(key).states[series(key).at(time)]);
     const unmet = spec.unmet ? series(spec.unmet).at(time) : 0;
-    const dry = spec.icon === "silo" && main.at(time) <= 0;
+    const dry = silo && main.at(time) <= 0;
     value.textContent = main.text(time);
-    state.textContent = unmet ? `${quantity(unmet, "kW")} short` : dry ? "empty" : spaced(phase[0] ?? "");
+    about.textContent = unmet ? `${quantity(unmet, "kW")} short` : silo && !dry ? phase[0] : spec.about;
+    about.classList.toggle("state", unmet > 0);
+    state.textContent = dry ? "empty" : silo ? "full" : spaced(phase[0] ?? "");
     spec.readings.forEach((key, place) => {
       const words = series(key).words === "fuel" ? (phase[1] ?? "fuel") : series(key).words;
       lines[place].textContent = `${words} ${series(key).text(time)}`;
     });
     element.classList.toggle("on", main.at(time) > 0);
     element.classList.toggle("warming", WARMING.includes(phase[0]));
-    element.classList.toggle("alarm", unmet > 0 || dry || TROUBLE.includes(phase[0]));
+    element.classList.toggle("alarm", unmet > 0 || dry || (!silo && TROUBLE.includes(phase[0])));
     const stock = icon.querySelector(".stock");
     if (stock) {
       const height = 19 * clamp(main.at(time) / (main.unit === "%" ? 1 : main.largest || 1), 0, 1);
@@ -98,9 +101,19 @@ function controllerCard(view, spec) {
     mode.textContent = events.modes[id][1];
     mode.style.background = spec.colours[modes.at(time)];
     since.textContent = `since ${then.slice(then.slice(0, 10) === now.slice(0, 10) ? 11 : 0, 16)}`;
-    reason.textContent = reason.title = events.reasons[id];
+    reason.textContent = reason.title = `${events.time[id] < time ? "Then: " : ""}${events.reasons[id]}`;
   }
   return { spec, element: cardFrame(spec, ".controller", text), update };
+}
+
+/** A card is a switch that narrows the events to those of its agent, if that has any. */
+function followOnClick(view, { spec: { agent }, element }) {
+  if (!view.events.agents.includes(agent)) return;
+  const toggle = () => view.filter({ text: "", kind: "", agent: view.wanted.agent === agent ? "" : agent });
+  Object.assign(element, { tabIndex: 0, role: "button" });
+  element.addEventListener("click", toggle);
+  onKeys(element, { Enter: toggle, " ": toggle });
+  view.on(["matches"], () => (element.ariaPressed = view.wanted.agent === agent));
 }
 
 /** One circuit's panel, put into `parent`. Gives the function that shows an instant. */
@@ -125,10 +138,11 @@ function circuitPanel(view, circuit, parent) {
   parent.append(panel);
   const pipes = new Pipes(panel, hub, cards);
   const all = Object.values(cards).flat();
+  for (const card of all) followOnClick(view, card);
   return (time, told) => {
     for (const card of all) {
       card.update(time);
-      card.element.classList.toggle("told", card.spec.name === told);
+      card.element.classList.toggle("told", card.spec.agent === told && told != null);
     }
     pipes.update(time);
   };

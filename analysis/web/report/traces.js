@@ -1,7 +1,7 @@
 // The dispatch's figure for the window in view: the log's own intervals, or means if they are many.
 "use strict";
 
-const INK = "#1c2530";
+const [INK, TROUBLE_COLOUR] = ["#1c2530", "#2f3a46"];
 const MOST_INTERVALS = 900;
 const MEAN_NAMES = new Map([
   [1, "1-second"], [15, "15-second"], [MINUTE, "1-minute"], [5 * MINUTE, "5-minute"],
@@ -9,7 +9,7 @@ const MEAN_NAMES = new Map([
   [DAY, "daily"], [WEEK, "weekly"], [MONTH, "monthly"],
 ]);
 const LINE_COLOURS = ["#b5363f", "#e8833a", "#8a6d3b", "#2b93d1", "#332288", "#5a6673"];
-const LANE_PX = 20;
+const [LANE_PX, PANEL_GAP_PX] = [20, 22];
 
 /** The edges on which some series are drawn, and the length of their means (0 if exact). */
 function binsOf(view, keys, width) {
@@ -117,6 +117,7 @@ function extraLines(view, extra) {
   return (extra?.keys ?? []).toReversed().map((key, place, keys) => ({
     key,
     name: `${view.series.get(key).agent} ${view.series.get(key).words}`,
+    words: view.series.get(key).words,
     colour: keys.length === 1 ? "#5a6673" : LINE_COLOURS[place % LINE_COLOURS.length],
   }));
 }
@@ -147,10 +148,12 @@ function dispatchFigure(view, extra, width) {
     ...lanes.flatMap((lane, place) => laneTraces(view, lane, lanes.length - place, bins)),
     eventTrace(view, width),
   ];
-  const letters = narrow ? 9 : 13;
+  const letters = narrow ? 10 : 13;
   const names = ["events", ...lanes.map((lane) => lane.name).reverse()];
   const title = (text) => ({ text: chartLabel(text), standoff: 4 });
-  const tall = clamp(innerHeight - 430 - LANE_PX * names.length, narrow ? 220 : 250, 480);
+  // The heat takes what the screen has left, so that all panels and the time axis are seen at once.
+  const othersPx = 340 + (fills.length ? 92 : 0) + (extra ? 106 : 0) + LANE_PX * names.length;
+  const tall = clamp(innerHeight - othersPx, narrow ? 200 : 240, 480);
   const { height, axes } = stackedAxes([
     ["yaxis", tall, { title: title("Heat (kW)"), rangemode: "tozero", tickformat: ",~r" }],
     fills.length && ["yaxis2", 70, { title: title("Fill (%)"), range: [0, 103], dtick: 50 }],
@@ -160,8 +163,8 @@ function dispatchFigure(view, extra, width) {
       tickvals: names.map((_, row) => row + 0.5),
       ticktext: names.map((name) => `${chartLabel(name.length > letters ? `${name.slice(0, letters - 1)}…` : name)} `),
     }],
-  ].filter(Boolean), 14);
-  const margin = { l: narrow ? 58 : 84, r: narrow ? 6 : 16, t: 14, b: 62 };
+  ].filter(Boolean), PANEL_GAP_PX);
+  const margin = { l: narrow ? 60 : 84, r: narrow ? 6 : 16, t: 14, b: 66 };
   const xaxis = {
     type: "linear", range: [view.from, view.to], anchor: "y4", automargin: false, zeroline: false,
     ticks: "outside", tickcolor: "#c5ccd4", tickangle: 0, title: title(`Time (${view.clock.zone})`),
@@ -171,5 +174,10 @@ function dispatchFigure(view, extra, width) {
     ...axes, xaxis, margin, width, height: height + margin.t + margin.b,
     showlegend: false, hovermode: false,
   };
-  return { data, layout, bins, lines };
+  const topOf = (axis) => margin.t + (1 - axis.domain[1]) * height;
+  const legends = [
+    fills.length && { top: topOf(axes.yaxis2), lines: fills },
+    extra && { top: topOf(axes.yaxis3), title: `${view.series.get(extra.keys[0]).agent}:`, lines },
+  ].filter(Boolean);
+  return { data, layout, bins, lines, legends };
 }

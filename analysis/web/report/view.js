@@ -15,6 +15,7 @@ class View {
     [this.now, this.chosen] = [plant.opening, null];
     /** The ids of the events that pass the table's filter. */
     this.matches = this.events.all;
+    this.wanted = { text: "", agent: "", kind: "" };
   }
 
   get span() {
@@ -24,6 +25,11 @@ class View {
   /** The chosen event, or else the last before now; -1 if there is none. */
   get latest() {
     return this.chosen ?? countUpTo(this.events.time, this.now) - 1;
+  }
+
+  /** The same among the events that pass the filter. */
+  get latestMatch() {
+    return this.chosen ?? this.matches[countUpTo(this.matches, this.latest) - 1] ?? -1;
   }
 
   /** Call `listener` now, and once after any run of changes to "window", "now" or "matches". */
@@ -97,8 +103,17 @@ class View {
     return this.matches[passed - 1 - here];
   }
 
-  filter(wanted) {
-    this.matches = this.events.find(wanted);
+  /** Go to that neighbour, and say whether there was one. */
+  step(direction) {
+    const id = this.neighbour(direction);
+    if (id != null) this.choose(id);
+    return id != null;
+  }
+
+  /** Change any of the filter's text, agent and kind. */
+  filter(changes) {
+    this.matches = this.events.find(Object.assign(this.wanted, changes), this.clock);
+    if (!this.matches.includes(this.chosen)) this.chosen = null;
     this.#tell("matches");
   }
 

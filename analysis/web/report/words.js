@@ -20,6 +20,17 @@ function makeButton(classes, text, action) {
   return button;
 }
 
+/** Run the action that `keys` has for a key pressed within an element, unless a field wants it. */
+function onKeys(element, keys) {
+  element.addEventListener("keydown", (press) => {
+    const key = press.key.length === 1 ? press.key.toLowerCase() : press.key;
+    const typed = press.target.matches("select, input:not([type=range])");
+    if (typed || press.ctrlKey || press.metaKey || press.altKey || !Object.hasOwn(keys, key)) return;
+    press.preventDefault();
+    keys[key]();
+  });
+}
+
 function swatch(colour, look = "") {
   const element = make(`i.swatch${look}`);
   element.style[look === ".line" ? "borderColor" : "backgroundColor"] = colour;
@@ -47,6 +58,7 @@ function quantity(value, unit, full = false) {
   return `${number(value, full)} ${unit}`.trim();
 }
 
+const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const spaced = (word) => word.replaceAll("_", " ");
 
 function lasting(seconds) {
