@@ -23,6 +23,7 @@ _ENDINGS = {
     "size": ("csv", "html", "json"),
     "invest": ("html", "json", "xlsx"),
     "risk": ("html", "json", "xlsx"),
+    "reproduce": ("csv", "html", "json"),
 }
 
 

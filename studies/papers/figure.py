@@ -65,7 +65,8 @@ class Figures:
         rows.add("reproduced", "Payback of 200 m³", "2.03", payback_years, "years", "Section 4")
 
     The published value is the text as printed, with no thousands separators. Its last digit sets
-    the tolerance, unless one is given; a wider one needs a reason.
+    the tolerance, unless one is given; a wider one needs a reason. ``if_missed`` is the likely
+    reason of a prediction's miss, and is shown only if it does miss.
     """
 
     paper: str
@@ -83,6 +84,7 @@ class Figures:
         tolerance: float | None = None,
         claim: Claim = "equal",
         reason: str = "",
+        if_missed: str = "",
     ) -> None:
         if status == "not_computable" and computed is not None:
             raise ValueError(f"{figure}: a figure that is not computable has no computed value")
@@ -105,4 +107,6 @@ class Figures:
             decimals=max(0, -last_digit),
             reason=reason,
         )
+        if if_missed and row.agrees is False:
+            row = attrs.evolve(row, reason=f"{reason} {if_missed}".strip())
         self.rows.append(row)

@@ -1,0 +1,34 @@
+"""The runs of the Labidi study, from which its rows and its charts are made."""
+
+import attrs
+
+from ...scenarios.scenario import Scenario
+from ...sim.run import Run
+from ..size_tank import TankSizing
+from ..trials import Trial
+from .labidi_fit import Span, week
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Results:
+    plant: Scenario
+    without: Run
+    with_tank: Run
+    sizing: TankSizing
+    """Every volume."""
+    chosen: TankSizing
+    """The paper's volume alone, with more demand."""
+    escalated: Trial
+    """The paper's volume, with rising prices."""
+    others: dict[str, Scenario]
+    """The plant with its load fitted under other assumptions."""
+
+    @property
+    def january(self) -> Span:
+        """The first week."""
+        return week(self.plant.layout.calendar, 1, 1)
+
+    @property
+    def may(self) -> Span:
+        """The third week, with which the paper's summer begins."""
+        return week(self.plant.layout.calendar, 5, 15)

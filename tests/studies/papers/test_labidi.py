@@ -1,0 +1,48 @@
+import boilerhouse as bh
+from boilerhouse.studies.papers import labidi
+from pytest import approx
+
+
+def computed(study):
+    return {row.figure: row.computed for row in study.figures}
+
+
+def test_the_fit_meets_its_figures(paper):
+    rows = [row for row in paper("labidi").figures if row.status == "fitted"]
+    assert len(rows) == 9
+    for row in rows:
+        if row.claim == "at_most":
+            assert row.computed < row.published
+        else:
+            assert row.computed == approx(row.published, rel=0.02), row.figure
+
+
+def test_the_bundled_scenario_holds_the_fitted_values(paper):
+    ours = computed(paper("labidi"))
+    runs = bh.sweep("papers/labidi", {"tanks.buffer.volume_m3": [0, 200]}, jobs=1)
+    assert runs.figure("demand_kwh") == approx([15.4e6] * 2, rel=1e-4)
+    coverage = [ours["Wood coverage, no tank"] / 100, ours["Wood coverage, 200 m³"] / 100]
+    assert runs.figure("renewable_coverage") == approx(coverage, abs=1e-4)
+    without, with_tank = runs.figure("cost.fuel")
+    assert without - with_tank == approx(48_300, rel=1e-3)
+
+
+def test_the_fitted_inputs_are_those_that_the_papers_figures_imply(paper):
+    inputs = {one.name: one.value for one in paper("labidi").inputs}
+    summer_kw = 0.1064 * 15.4e6 / (153 * 24)
+    day_kwh = 24 * summer_kw * (1350 - summer_kw) / 1350
+    assert inputs["Tank's hot less cold"] == approx(day_kwh / (200 * 4.186 / 3.6))
+    # The paper's own coverages give 22.4 €/MWh; ours displaces a little more gas.
+    assert inputs["Gas less wood price"] == approx(48_300 / ((0.987 - 0.8468) * 15_400), rel=0.1)
+
+
+def test_changing_inputs_changes_the_figures(paper):
+    changes = {"investments.tank.reference_cost": 150_000, "tanks.buffer.hot_c": 70}
+    before, changed = computed(paper("labidi")), computed(labidi.study(changes))
+    saving = changed["Yearly saving, 200 m³"]
+    assert saving < before["Yearly saving, 200 m³"] - 0.5
+    assert changed["Payback, 200 m³"] == approx(150 / saving)
+    assert changed["Gain in 25 years, 200 m³"] == approx(25 * saving - 150)
+    assert changed["Wood coverage, 200 m³"] < before["Wood coverage, 200 m³"] - 0.1
+    assert changed["Mean of a summer charge and discharge"] == approx(12 * 10 / 30.83, rel=0.1)
+    assert changed["Wood coverage, no tank"] == before["Wood coverage, no tank"]
