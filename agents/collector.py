@@ -23,9 +23,9 @@ PHASES = ("idle", "pumping", "stagnating")
 IDLE, PUMPING, STAGNATING = range(3)
 
 HEADROOM_K = 5.0
-"""The pump stops when the bottom of the tank is this near its max_c."""
+"""After stagnation the lowest tenth of the tank must be this far below its max_c."""
 
-_LEAST_RISE_K = 1e-3
+_LEAST_RISE_K = 0.02
 
 
 class CollectorAgent(Agent):
@@ -54,7 +54,7 @@ class CollectorAgent(Agent):
         self._a2 = collector.a2_w_m2_k2
         self._flow_w_m2_k = collector.flow_l_m2_h * WATER_KWH_PER_M3_K
         self._usual_c = usual_c
-        self._incident_kw = self._absorbed = self._air_c = self._still_c = 0.0
+        self._incident_kw = self._absorbed = self._air_c = self.still_c = 0.0
         self._cause: int | None = None
         self._weather = self._weather_on_it()
         self.sim.env.process(self._life())
@@ -88,7 +88,7 @@ class CollectorAgent(Agent):
         for end_s, incident, absorbed, air_c in zip(edges_s[1:], *columns, strict=True):
             self._incident_kw = incident * self._kw_per_w_m2
             self._absorbed, self._air_c = absorbed, air_c
-            self._still_c = air_c + stagnation_k(absorbed, self._a1, self._a2)
+            self.still_c = air_c + stagnation_k(absorbed, self._a1, self._a2)
             self._new_weather()
             yield timeout(end_s - sim.now)
 
@@ -98,12 +98,12 @@ class CollectorAgent(Agent):
     def _warm_enough(self, water_c: float) -> bool:
         """The differential controller, whose sensor reads the collector as it would stand still."""
         needed_k = self.spec.on_k if self.phase == IDLE else self.spec.off_k
-        return bool(self._absorbed) and self._still_c - water_c > needed_k + _LEAST_RISE_K
+        return bool(self._absorbed) and self.still_c - water_c > needed_k + _LEAST_RISE_K
 
     def _switch(self, phase: int, water_c: float, why: str = "", cause: int | None = None) -> None:
         was, self.phase = self.phase, phase
-        numbers = {"collector_c": self._still_c, "tank_c": water_c}
-        state = f"the collector stands at {self._still_c:.0f} °C and the water at {water_c:.0f} °C"
+        numbers = {"collector_c": self.still_c, "tank_c": water_c}
+        state = f"the collector stands at {self.still_c:.0f} °C and the water at {water_c:.0f} °C"
         if was == PUMPING:
             cause = self.log("stop", why or state, cause, **numbers)
         elif was == STAGNATING:
@@ -111,89 +111,91 @@ class CollectorAgent(Agent):
         if phase == PUMPING:
             cause = self.log("start", state, cause, **numbers)
         elif phase == STAGNATING:
-            reason = f"{why}, so the collector heats up towards {self._still_c:.0f} °C"
+            reason = f"{why}, so the collector heats up towards {self.still_c:.0f} °C"
             cause = self.log("stagnation", reason, cause, **numbers)
         self._cause = cause
 
 
 class TankLoop(CollectorAgent):
-    """Takes the bottom of a stratified tank at the pump's flow, and returns it warmer."""
+    """Heats a stratified tank through the coil at its bottom."""
 
     def __init__(self, name: str, collector: "Collector", tank: StratifiedAgent) -> None:
         super().__init__(name, collector, tank.circuit, (tank.spec.hot_c + tank.spec.cold_c) / 2)
-        tank.loops.append(self)
+        tank.coil.loops.append(self)
         self._tank = tank
         self._max_c = tank.spec.max_c
         # The exchanger, and a curve stated on the mean, put the fluid above the tank's bottom by
         # these shares of its rise.
         self._exchanger = 1 / collector.exchanger_effectiveness - 1
         self._lift = self._exchanger + (0.5 if collector.basis == "mean" else 0.0)
+        self._least_rise_k = collector.off_k * collector.exchanger_effectiveness
         self._may_restart = False
+        self._since = (0.0, 0.0)
+        self.stop_c = 0.0
 
-    def pump(self, inlet_c: float) -> tuple[float, float]:
-        phase = self._next_phase(inlet_c)
+    def pump(self, coldest_c: float, bottom_c: float) -> bool:
+        phase = self._next_phase(coldest_c, bottom_c)
         if phase != self.phase:
             if phase == STAGNATING:
                 why = f"{self._tank.name} can take no more"
-                self._switch(phase, inlet_c, why, self._tank.too_hot())
+                self._switch(phase, bottom_c, why, self._tank.too_hot())
             else:
-                self._switch(phase, inlet_c)
+                self._switch(phase, coldest_c)
         elif phase == IDLE:
-            return 0.0, inlet_c
-        if phase == IDLE:
-            self._rest(inlet_c)
-            return 0.0, inlet_c
-        gain, rise_k = self._gain(inlet_c)
-        kw, track = gain * self._kw_per_w_m2, self.track
-        if phase == STAGNATING:
-            track.write(self.sim.now, 0, self._incident_kw, kw, 0, inlet_c, self._still_c, phase)
-            return 0.0, inlet_c
-        pump_kw = self.spec.pump_kw * min(gain / rise_k / self._flow_w_m2_k, 1.0)
-        outlet_c = inlet_c + rise_k
+            return False
+        if phase == PUMPING:
+            self._since = (self.sim.now, self._incident_kw)
+            return True
+        self._rest(bottom_c)
+        return False
+
+    def gain_kw(self, water_c: float) -> float:
+        # No curve, however small the flow, lets the fluid leave hotter than the still collector.
+        most_k = (self.still_c - water_c) / (1 + self._exchanger)
+        if most_k <= 0:
+            return 0.0
+        absorbed, a1, a2, flow = self._absorbed, self._a1, self._a2, self._flow_w_m2_k
+        gain = lifted_gain_w_m2(absorbed, a1, a2, water_c - self._air_c, self._lift / flow)
+        if gain > most_k * flow:
+            gain = most_k * flow
+        elif gain < self._least_rise_k * flow:  # the pump slows down to keep off_k
+            lift_k = self._lift * min(self._least_rise_k, most_k)
+            gain = gain_w_m2(absorbed, a1, a2, water_c + lift_k - self._air_c)
+        return gain * self._kw_per_w_m2 if gain > 0 else 0.0
+
+    def gave(self, kw: float, water_c: float) -> None:
+        since_s, incident_kw = self._since
+        rise_k, pump_kw = kw / (self._flow_w_m2_k * self._kw_per_w_m2), self.spec.pump_kw
+        if rise_k < self._least_rise_k:
+            rise_k, pump_kw = self._least_rise_k, pump_kw * rise_k / self._least_rise_k
+        inlet_c, track = water_c + self._exchanger * rise_k, self.track
         track.rows += track.pack(
-            self.sim.now, kw, self._incident_kw, 0.0, pump_kw, inlet_c, outlet_c, phase
+            since_s, kw, incident_kw, 0.0, pump_kw, inlet_c, inlet_c + rise_k, PUMPING
         )
-        return kw, outlet_c
 
     def _new_weather(self) -> None:
-        self._may_restart = self._still_c <= (self.spec.restart_c or inf)
-        bottom_c = self._tank.layers.c[0]
+        self._may_restart = self.still_c <= (self.spec.restart_c or inf)
+        self.stop_c = self.still_c - self.spec.off_k + _LEAST_RISE_K
         if self.phase == IDLE:
-            self._rest(bottom_c)
+            self._rest(self._tank.layers.c[0])
         if self.phase != IDLE or self._absorbed:
             self.circuit.touch()
 
-    def _rest(self, inlet_c: float) -> None:
-        self.track.write(self.sim.now, 0, self._incident_kw, 0, 0, inlet_c, self._still_c, IDLE)
+    def _rest(self, water_c: float) -> None:
+        spilled_kw = self.gain_kw(water_c) if self.phase == STAGNATING else 0.0
+        now, still_c = self.sim.now, self.still_c
+        self.track.write(now, 0, self._incident_kw, spilled_kw, 0, water_c, still_c, self.phase)
 
-    def _next_phase(self, inlet_c: float) -> int:
+    def _next_phase(self, coldest_c: float, bottom_c: float) -> int:
         may_restart, self._may_restart = self._may_restart, False
-        if self.phase == STAGNATING:
-            # More than a sliver of cool water must have come in, or it would stop again at once.
-            if self._absorbed and self._still_c > self._max_c - HEADROOM_K:
-                room = self._tank.temperature_c(0.1) < self._max_c - HEADROOM_K
-                if not (may_restart and room):
-                    return STAGNATING
-        if not self._warm_enough(inlet_c):
+        cooled_c = self._max_c - HEADROOM_K
+        stagnant = self.phase == STAGNATING and self._absorbed and self.still_c > cooled_c
+        # More than a sliver of cool water must have come in, or it would stop again at once.
+        if stagnant and not (may_restart and self._tank.temperature_c(0.1) < cooled_c):
+            return STAGNATING
+        if not self._warm_enough(coldest_c):
             return IDLE
-        return STAGNATING if inlet_c >= self._max_c - HEADROOM_K else PUMPING
-
-    def _gain(self, inlet_c: float) -> tuple[float, float]:
-        """The gain in W/m², and the rise of the tank's water."""
-        curve, above_air_k = (self._absorbed, self._a1, self._a2), inlet_c - self._air_c
-        flow = self._flow_w_m2_k
-        gain = lifted_gain_w_m2(*curve, above_air_k, self._lift / flow)
-        rise_k = gain / flow
-        # No curve, however small the flow, lets the fluid leave hotter than the still collector.
-        most_k = (self._still_c - inlet_c) / (1 + self._exchanger)
-        if rise_k > most_k:
-            gain, rise_k = most_k * flow, most_k
-        # The pump slows down to keep off_k, and speeds up to keep below max_c.
-        least_k = min(self.spec.off_k / (1 + self._exchanger), most_k)
-        kept_k = min(max(rise_k, least_k), max(self._max_c - inlet_c, HEADROOM_K))
-        if kept_k != rise_k:
-            gain = gain_w_m2(*curve, above_air_k + self._lift * kept_k)
-        return max(gain, 0.0), max(kept_k, 1e-9)
+        return STAGNATING if bottom_c >= self._max_c - 2 * _LEAST_RISE_K else PUMPING
 
 
 class MatchedLoop(CollectorAgent):
@@ -232,7 +234,7 @@ class MatchedLoop(CollectorAgent):
             self.available_kw - kw,
             self.spec.pump_kw * min(kw / full_flow_kw, 1.0),
             self._cold_c,
-            self._hot_c if kw else self._still_c,
+            self._hot_c if kw else self.still_c,
             phase,
         )
 

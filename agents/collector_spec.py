@@ -30,8 +30,6 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
 }
 
-SHORTEST_TURNOVER_MIN = 2.0
-
 
 @spec
 class Collector(OnCircuit):
@@ -133,19 +131,7 @@ class Collector(OnCircuit):
                 "its circuit has no tank, whose temperatures decide its yield; add [tanks.NAME] "
                 "with hot_c and cold_c, and volume_m3 = 0 if there is to be no store",
             )
-        elif stratified := self._stratified(layout):
-            litres_h = sum(
-                field.area_m2 * field.flow_l_m2_h
-                for field in layout.beside(self, "collectors").values()
-            )
-            if 60_000 * stratified.volume_m3 < SHORTEST_TURNOVER_MIN * litres_h:
-                yield (
-                    "area_m2",
-                    f"{litres_h:,.0f} l/h would pass the whole tank of {stratified.volume_m3:g} m³ "
-                    f"in under {SHORTEST_TURNOVER_MIN:g} minutes; enlarge the tank (50 l per m² "
-                    "is usual), or lower flow_l_m2_h",
-                )
-        else:
+        elif not self._stratified(layout):
             needed_c, who = hottest_need(layout, layout.circuit_of(self))
             hot_c = max(tank.hot_c for tank in tanks.values())
             unstored = not any(tank.volume_m3 for tank in tanks.values())

@@ -14,7 +14,7 @@ class Layers:
     """``c`` holds the temperatures, rising, and ``size`` the heat capacities in kWh/K.
 
     Layers are merged to keep their number down, which conserves heat. Water is not merged across
-    ``useful_c`` unless asked, since that would change how much of it is hot enough to use.
+    ``useful_c``, since that would change how much of it is hot enough to use.
     """
 
     def __init__(self, layers: list[tuple[float, float]], useful_c: float, near_k: float) -> None:
@@ -66,6 +66,20 @@ class Layers:
             c.insert(place, water_c)
             sizes.insert(place, size)
 
+    def warm(self, kwh: float, limit_c: float) -> float:
+        """Heat the bottom, which mixes with each layer that it reaches. Gives the kWh taken."""
+        c, sizes, left_kwh = self.c, self.size, kwh
+        while len(c) > 1 and c[1] <= limit_c and sizes[0] * (c[1] - c[0]) <= left_kwh:
+            size = sizes.pop(0)
+            left_kwh -= size * (c[1] - c.pop(0))
+            sizes[0] += size
+        room_kwh = max(sizes[0] * (limit_c - c[0]), 0.0)
+        if left_kwh >= room_kwh:
+            c[0] = max(c[0], limit_c)
+            return min(max(kwh - left_kwh + room_kwh, 0.0), kwh)
+        c[0] = min(c[0] + left_kwh / sizes[0], c[1] if len(c) > 1 else limit_c)
+        return kwh
+
     def cool(self, kept: float, ambient_c: float) -> None:
         """Leave each layer this share of its difference from the surroundings."""
         self.c = [ambient_c + (c - ambient_c) * kept for c in self.c]
@@ -78,7 +92,7 @@ class Layers:
         upper_c = c.pop(lower + 1)
         c[lower] = min(c[lower] + (upper_c - c[lower]) * (size / sizes[lower]), upper_c)
 
-    def widen(self, place: int, step: int, least: float, most_kwh: float, across: bool) -> None:
+    def widen(self, place: int, step: int, least: float, most_kwh: float) -> None:
         """Mix a layer with those above (``step`` 1) or below (-1) until it has the size ``least``.
 
         No merge moves more than ``most_kwh`` from one layer to the other.
@@ -88,7 +102,7 @@ class Layers:
             lower = place if step > 0 else place - 1
             if self._moved_kwh(lower) > most_kwh:
                 return
-            if not across and c[lower] < self.useful_c <= c[lower + 1]:
+            if c[lower] < self.useful_c <= c[lower + 1]:
                 return
             self.merge(lower)
             place = lower

@@ -101,8 +101,12 @@ class Network(OnCircuit):
         if self.length_m:
             if len(self._curve()[0]) > 1 and layout.weather is None:
                 yield "supply_c", "follows the outdoor temperature; add a [weather] table"
-            hottest_c = self._curve()[1].max()
-            yield from (("supply_c", fault) for fault in tank_too_cool(self, layout, hottest_c))
+            faults = tank_too_cool(self, layout, self.hottest_c)
+            yield from (("supply_c", fault) for fault in faults)
+
+    @property
+    def hottest_c(self) -> float:
+        return float(self._curve()[1].max())
 
     def supply(self, weather: Weather | None, calendar: Calendar) -> Steps:
         """The supply temperature."""
@@ -166,10 +170,13 @@ class NetworkAgent(Agent):
         return before_kw - self._drawn_kw
 
     def ration(self) -> None:
-        share, track = self.circuit.share, self.track
-        sent_kw = share * self.circuit.demand_kw
+        self.carry(self.circuit.share * self.circuit.demand_kw)
+
+    def carry(self, sent_kw: float) -> None:
+        """Log what is sent out. Where consumers get different shares, the pipework tells it."""
+        loss_kw, track = self.circuit.share * self._drawn_kw, self.track
         pump_kw = self._pump_kw + self._pump_share * sent_kw
-        track.rows += track.pack(self.sim.now, share * self._drawn_kw, sent_kw, pump_kw)
+        track.rows += track.pack(self.sim.now, loss_kw, sent_kw, pump_kw)
 
     def _change_standing(self, kw: float) -> None:
         self._standing_kw = kw

@@ -17,6 +17,7 @@ from ..sim.circuit import ROUNDING, Circuit, Store, Tally
 from .building import Building
 from .hot_water import HotWater
 from .needs import Need, after, boilers_charge, building_c, has_boiler, has_free_heat, usual_c
+from .network import NetworkAgent
 from .stratified_tank import StratifiedAgent
 
 if TYPE_CHECKING:
@@ -106,8 +107,8 @@ class Pipework:
         self._unbranched = sum(len(b.consumers) for b in self._branches) < len(circuit.consumers)
         self._own = len(self._branches) + self._unbranched
         # A network stands among the feeds only to hear of the demand, to which it adds its loss.
-        self._networks = [feed for feed in circuit.feeds if feed in circuit.consumers]
-        self._feeds = [feed for feed in circuit.feeds if feed not in circuit.consumers]
+        self._networks = [feed for feed in circuit.feeds if isinstance(feed, NetworkAgent)]
+        self._feeds = [feed for feed in circuit.feeds if feed not in self._networks]
         if self.store is not None:
             self.store.watch(())
 
@@ -235,6 +236,8 @@ class Pipework:
             rations += [circuit.ration] * self._unbranched
             for ration, need, still in zip(rations, self._needs, open_needs, strict=False):
                 ration(max(1 - lacking * still[0] / need[0], 0.0) if need[0] else 1.0)
+            for network in self._networks:
+                network.carry(max(circuit.demand_kw - unmet_kw, 0.0))
         lacking = 1.0 if short_kw >= beyond_kw - rounding_kw else short_kw / beyond_kw
         for link in self.outlets:
             pairs = zip(link.asked, open_needs[own:], strict=False)

@@ -7,7 +7,7 @@ from ..sim.layout import Layout
 from ..sim.sections import register
 from ..sim.spec import setting, spec
 from ..sim.tables import shown
-from .needs import ANY_WATER, boilers_charge, building_problems, hottest_need
+from .needs import ANY_WATER, boilers_charge, building_problems, has_boiler, hottest_need, links
 from .pipework import Pipework
 from .stratified_tank import StratifiedAgent
 from .tank import WATER_KWH_PER_M3_K, Vessel
@@ -76,15 +76,32 @@ class StratifiedTank(Vessel):
                 f"{shown(self.hot_c)} must be at least {self.margin_k:g} K above the "
                 f"{needed_c:g} °C that {who} needs; raise it",
             )
+        for other, network in layout.beside(self, "networks").items():
+            if (
+                network.length_m
+                and network.hottest_c > self.hot_c
+                and boilers_charge(layout, circuit)
+            ):
+                yield (
+                    "hot_c",
+                    f"{shown(self.hot_c)} is below the {network.hottest_c:g} °C that "
+                    f"networks.{other} sends out; raise it, or lower that supply_c",
+                )
 
     def remarks(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
         taps = layout.beside(self, "hot_water").items()
         kept = [tap for tap, spec in taps if spec.min_store_c]
-        if kept and self.volume_m3 and not boilers_charge(layout, layout.circuit_of(self)):
+        circuit = layout.circuit_of(self)
+        charged = boilers_charge(layout, circuit) or any(
+            link.off_above and has_boiler(layout, link.from_circuit)
+            for link in links(layout, "to_circuit", circuit).values()
+        )
+        if kept and self.volume_m3 and not charged:
             yield (
                 "",
                 f"no boiler charges it, so it may fall below hot_water.{kept[0]}.min_store_c; "
-                "to prevent that, give its circuit a boiler under the controller hysteresis",
+                "to prevent that, give its circuit a boiler under the controller hysteresis, or "
+                "a link with on_below and off_above from a circuit that has a boiler",
             )
 
     def build(self, name: str, sim: Simulation) -> None:

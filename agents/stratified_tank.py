@@ -3,12 +3,13 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from math import expm1, inf, log
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from ..sim.agent import Agent, Alarm
 from ..sim.circuit import Circuit, marks_of
 from ..sim.log import Role, Track
 from ..sim.series import HOUR
+from .coil import Coil
 from .layers import Layers
 from .needs import Need, offered
 from .tank import SAME_INSTANT_S, STILL_FULL, WATER_KWH_PER_M3_K, on_the_second
@@ -26,13 +27,8 @@ _NEARLY_FULL = 0.999
 
 _SMALL_FILL = 0.05
 
-
-class Loop(Protocol):
-    """A collector loop, which takes the water at the bottom."""
-
-    def pump(self, inlet_c: float) -> tuple[float, float]:
-        """The kW that it brings from now, and the temperature at which the water comes back."""
-        ...
+_BEYOND_K = 0.02
+"""An event is planned this far beyond a temperature, so that it is surely crossed."""
 
 
 class StratifiedAgent(Agent):
@@ -41,8 +37,9 @@ class StratifiedAgent(Agent):
     | stream           | takes                                         | returns at        |
     | ---------------- | --------------------------------------------- | ----------------- |
     | consumer or link | the top                                       | its return        |
-    | collector        | the bottom                                    | its outlet        |
     | boiler           | the warmest water that is not useful, if any  | hot_c             |
+
+    Collectors move no water: their `Coil` warms the bottom.
 
     The fill is the heat above cold_c in the useful water, which is that hot enough for every
     consumer, as a share of the tank at hot_c.
@@ -64,7 +61,6 @@ class StratifiedAgent(Agent):
         super().__init__(name, circuit.sim, "tank", track, **facts, **tank.facts())
         self.circuit = circuit
         self.spec = tank
-        self.loops: list[Loop] = []
         self.capacity_kwh = tank.capacity_kwh
         self._tolerance_k = self.sim.layout.tolerance_k
         whole = WATER_KWH_PER_M3_K * tank.volume_m3
@@ -72,6 +68,9 @@ class StratifiedAgent(Agent):
         start = [(tank.cold_c, whole - hot), (tank.hot_c, hot)]
         self.layers = Layers(start, useful_c, self._tolerance_k)
         self.leak_per_h = tank.loss_w_per_k / 1000 / whole
+        self.coil = Coil(
+            self.layers, self.leak_per_h, tank.ambient_c, tank.max_c, self._tolerance_k
+        )
         self.fill = self._highest_fill = tank.initial_fill
         self.full = self.fill == 1
         self.charge_limit_kw = 0.0 if self.full else tank.max_charge_kw or inf
@@ -81,12 +80,13 @@ class StratifiedAgent(Agent):
         self._stored_kwh = self.layers.heat_kwh(tank.cold_c)
         self._measure()
         self._bias = 0.0
+        self._readings = self.layers.at_quarters()
         self._needs: list[Need] = []
         self._offers: list[float] = []
         self._moves: list[tuple[int, float, float]] = []
         """Each stream's layer, its flow in kW/K, and the temperature at which it returns."""
         self._drains: dict[int, float] = {}
-        self._kw = self._sun_kw = self._top_flow = self._sun_flow = self._boiler_flow = 0.0
+        self._kw = self._sun_kw = self._top_flow = self._boiler_flow = 0.0
         self._since_s = self._fill_per_h = self._mark = 0.0
         self._mark_s = inf
         self._marks = [0.0, 1.0]
@@ -118,7 +118,7 @@ class StratifiedAgent(Agent):
     def exchange(self, kw: float) -> float:
         c, moves = self.layers.c, []
         top = len(c) - 1
-        self._top_flow = self._sun_flow = self._boiler_flow = self._sun_kw = 0.0
+        self._top_flow = self._boiler_flow = 0.0
         if kw > 0:
             kw = min(kw, self.charge_limit_kw)
             if kw:
@@ -133,13 +133,9 @@ class StratifiedAgent(Agent):
                     flow = part * -kw / offered_kw / (c[top] - need[2])
                     self._top_flow += flow
                     moves.append((top, flow, need[2]))
-        for loop in self.loops:
-            sun_kw, outlet_c = loop.pump(c[0])
-            if sun_kw:
-                flow = sun_kw / (outlet_c - c[0])
-                self._sun_flow += flow
-                self._sun_kw += sun_kw
-                moves.append((0, flow, outlet_c))
+        if self.coil.loops:
+            self.coil.switch([move[1:] for move in moves] if kw < 0 else [])
+        self._sun_kw = self.coil.kw
         self._kw, self._moves = kw, moves
         self._write(self.fill)
         self._plan()
@@ -152,7 +148,10 @@ class StratifiedAgent(Agent):
         hours, self._since_s = (now - self._since_s) / HOUR, now
         if self._moves:
             self._move(hours)
-        self._lose(hours)
+        if self.coil.running and hours:
+            self._warm_and_lose(hours)
+        else:
+            self._lose(hours)
         if self._moves:
             self._mix_outlets()
             self._moves = []
@@ -176,26 +175,25 @@ class StratifiedAgent(Agent):
         """Set the alarm for the first of: a layer used up, a mark, and the tolerance."""
         layers, tank, leak = self.layers, self.spec, self.leak_per_h
         c, useful_c, cold_c, ambient_c = layers.c, layers.useful_c, tank.cold_c, tank.ambient_c
-        hours, useful_kw, overtaking_kw = inf, 0.0, 0.0
+        hours, useful_kw, coil = inf, 0.0, self.coil
         self._drains = drains = {}
         for layer, flow, back_c in self._moves:
             drains[layer] = drains.get(layer, 0.0) + flow
-            if back_c >= useful_c:
+            if back_c >= useful_c or (coil.running and coil.water_c >= useful_c):
                 useful_kw += flow * (back_c - cold_c)
             if c[layer] >= useful_c:
                 useful_kw -= flow * (c[layer] - cold_c)
-            # Water that comes in beyond an outlet's layer is not seen there until the next event.
-            if back_c > c[-1]:
-                overtaking_kw += min(flow, self._top_flow) * (back_c - c[-1])
-            elif back_c < c[0]:
-                overtaking_kw += min(flow, self._sun_flow) * (c[0] - back_c)
-        if drains:
-            hours = min(1.0, *[layers.size[layer] / flow for layer, flow in drains.items()])
-        if overtaking_kw:
-            hours = min(hours, 2 * self._tolerance_k * layers.whole / overtaking_kw)
+        if drains or coil.running:
+            hours = 1.0
+            for layer, flow in drains.items():
+                hours = min(hours, layers.size[layer] / flow)
+        if coil.water_c >= useful_c:
+            useful_kw += coil.kw
         if leak:
             useful_kw -= leak * (self._useful_kwh - self._useful_size * ambient_c)
-            hours = min(hours, self._hours_of_cooling())
+            hours = min(hours, self._hours_of_cooling(useful_kw))
+        if coil.stirring:
+            hours = coil.plan(hours, self._next_bottom_c())
         self._fill_per_h = per_h = useful_kw / self.capacity_kwh
         now, marks = self.sim.now, self._marks
         place = bisect_right(marks, self.fill) if per_h > 0 else bisect_left(marks, self.fill) - 1
@@ -209,18 +207,29 @@ class StratifiedAgent(Agent):
                 self._mark_s = due_s = on_the_second(now + HOUR * max(mark_h, 0.0))
         self._alarm.set(on_the_second(due_s))
 
-    def _hours_of_cooling(self) -> float:
+    def _next_bottom_c(self) -> float:
+        """Where the rising bottom matters: it becomes useful, or as the top it can give more."""
+        c, useful_c = self.layers.c, self.layers.useful_c
+        mark_c = useful_c + _BEYOND_K if c[0] < useful_c else inf
+        for kw, supply_c, _, least_c in self._needs:
+            if kw and supply_c > c[-1]:
+                mark_c = min(mark_c, max(c[-1] + self._tolerance_k, least_c + _BEYOND_K))
+        return mark_c
+
+    def _hours_of_cooling(self, useful_kw: float) -> float:
         """Until a layer has cooled by the tolerance, or is no longer useful."""
         c, useful_c, ambient_c = self.layers.c, self.layers.useful_c, self.spec.ambient_c
         away_k = max(c[-1] - ambient_c, ambient_c - c[0], self._tolerance_k)
         share = min(self._tolerance_k / away_k, 0.05)
-        spent_k = useful_c - 0.01 - ambient_c
-        if self._useful_size and spent_k > 0:
+        spent_k = useful_c - _BEYOND_K - ambient_c
+        rising = self.coil.stirring and not self._first_useful and useful_kw > 0
+        if self._useful_size and spent_k > 0 and not rising:
             share = min(share, log((c[self._first_useful] - ambient_c) / spent_k))
         return share / self.leak_per_h
 
     def _write(self, fill: float) -> None:
         kw, track = self._kw, self.track
+        self._readings = self.layers.at_quarters()
         track.rows += track.pack(
             self.sim.now,
             self._sun_kw + kw if kw > 0 else self._sun_kw,
@@ -229,7 +238,7 @@ class StratifiedAgent(Agent):
             0.0,
             self._stored_kwh,
             fill,
-            *self.layers.at_quarters(),
+            *self._readings,
         )
 
     # Catching up.
@@ -249,13 +258,30 @@ class StratifiedAgent(Agent):
                 layers.pour(size, back_c)
         layers.tidy()
 
-    def _lose(self, hours: float) -> None:
-        """All the water loses alike, so the heat above the room follows dE/dt = net − leak E."""
+    def _warm_and_lose(self, hours: float) -> None:
+        """The gain and the zone have moved since they were logged, so their means replace them."""
+        kwh, zone_c = self.coil.gathered(hours)
+        self._sun_kw = kwh / hours
+        refused_kwh = self.coil.warm(kwh, self._lose(hours), zone_c, hours)
+        self._stored_kwh -= refused_kwh
+        self._sun_kw = (kwh - refused_kwh) / hours
+        self.track.amend("charge_kw", self._sun_kw + max(self._kw, 0.0))
+        if self.coil.stirring:
+            for sensor, reading_c in zip(SENSORS, self._readings, strict=True):
+                if reading_c >= zone_c:
+                    break
+                self.track.amend(sensor, zone_c)
+
+    def _lose(self, hours: float) -> float:
+        """All the water loses alike, so the heat above the room follows dE/dt = net − leak E.
+
+        Gives the share of that heat which is kept.
+        """
         tank, layers, net_kw = self.spec, self.layers, self._kw + self._sun_kw
         before_kwh = self._stored_kwh
         self._stored_kwh += net_kw * hours
         if not (decay := self.leak_per_h * hours):
-            return
+            return 1.0
         room_kwh = (tank.ambient_c - tank.cold_c) * layers.whole
         lost = -expm1(-decay)
         loss_kwh = (before_kwh - room_kwh) * lost + net_kw * hours * (1 - lost / decay)
@@ -265,22 +291,17 @@ class StratifiedAgent(Agent):
         loss_kwh = share * above_kwh
         self._stored_kwh -= loss_kwh
         self.track.amend("loss_kw" if loss_kwh > 0 else "gain_kw", abs(loss_kwh) / hours)
+        return 1 - share
 
     def _mix_outlets(self) -> None:
         """A sliver at an outlet would cost an event, and change next to nothing."""
         layers, slab_h = self.layers, _SLAB_H_PER_K * self._tolerance_k
-        most_kwh, pumping = self._tolerance_k * layers.whole, bool(self._sun_flow)
-        if pumping:
-            layers.widen(0, 1, self._sun_flow * slab_h, most_kwh, False)
+        most_kwh = self._tolerance_k * layers.whole
         if self._top_flow:
-            top = len(layers.c) - 1
-            layers.widen(top, -1, self._top_flow * slab_h, most_kwh, False)
-            if pumping:
-                top = len(layers.c) - 1
-                layers.widen(top, -1, self._top_flow * slab_h / 10, most_kwh, True)
+            layers.widen(len(layers.c) - 1, -1, self._top_flow * slab_h, most_kwh)
         elif self._boiler_flow:
             intake = max(bisect_left(layers.c, layers.useful_c) - 1, 0)
-            layers.widen(intake, -1 if intake else 1, self._boiler_flow * slab_h, most_kwh, False)
+            layers.widen(intake, -1 if intake else 1, self._boiler_flow * slab_h, most_kwh)
 
     def _measure(self) -> None:
         self._first_useful, self._useful_size, self._useful_kwh = self.layers.useful()

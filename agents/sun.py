@@ -120,7 +120,7 @@ def _sky(weather: Weather, calendar: Calendar) -> _Sky:
     sun = solarposition.get_solarposition(
         times, weather.latitude, weather.longitude, weather.altitude_m
     )
-    zenith, days = floats(sun["apparent_zenith"]), floats(times.dayofyear)
+    zenith, days = floats(sun["apparent_zenith"]), floats(times.day_of_year)
     ghi = horizontal.at(middles_s)
     if coarse:
         height = np.maximum(np.cos(np.radians(zenith)), 0.0)
