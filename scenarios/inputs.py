@@ -13,13 +13,13 @@ from ..agents.load import Load
 from ..sim.clock import Calendar
 from ..sim.errors import InputError
 from ..sim.run_folder import sha256
-from ..sim.series import Steps
+from ..sim.series import DAY, Steps
 from ..sim.spec import rules
 from ..sim.tables import Faults
 from ..sim.weather import Weather
 from .checking import Entry
 from .normals import WeatherTable, generate
-from .period import Period, calendar_of
+from .period import Period, Spans, calendar_of, clock_giver, covered, period_remarks, winter_zone
 
 
 @attrs.define
@@ -69,24 +69,82 @@ def read_inputs(entries: list[Entry], seed: int, files: Files, faults: Faults) -
     period = specs.get("period", Period())
     if not isinstance(period, Period):
         return None
-    readings = {}
-    unread = False
-    for path, spec in specs.items():
-        if isinstance(spec, DataFile) and (source := _source(spec)):
-            with noting(f"{path}.{source[0]}", faults):
-                readings[path] = _read(path, spec, source, period.timezone, files)
-                faults.warnings += [f"{path}: {line}" for line in readings[path].warnings]
-            unread |= path not in readings
-        unread |= spec is None and path.startswith(("loads.", "weather"))
+    sources = {
+        path: (spec, source)
+        for path, spec in specs.items()
+        if isinstance(spec, DataFile) and (source := _source(spec))
+    }
+
+    def read(path: str, zone: str | None) -> Any:
+        try:
+            return _read(path, *sources[path], zone, files)
+        except (InputError, OSError) as error:
+            return error
+
+    results = {path: read(path, period.timezone) for path in sources}
+    zone = period.timezone or _share_a_clock(period, results, read, faults)
+    readings = _sound(results)
+    for path, result in results.items():
+        with noting(f"{path}.{sources[path][1][0]}", faults):
+            if path not in readings:
+                raise result
+            faults.warnings += [f"{path}: {line}" for line in result.warnings]
+    unread = len(readings) < len(results) or any(
+        spec is None and path.startswith(("loads.", "weather")) for path, spec in specs.items()
+    )
     if unread and not (period.start and period.end):
         return None
     with noting("period", faults):
-        inputs = Inputs(_calendar(period, readings), readings)
+        leap = any(one.year_hours == 8784 for one in readings.values())
+        inputs = Inputs(calendar_of(period, zone, _spans(readings), leap), readings)
+        remarks = period_remarks(period, inputs.calendar, _spans(readings))
+        faults.warnings += [f"period: {line}" for line in remarks]
         for path, spec in specs.items():
             with noting(path, faults):
-                _lay_out(path, spec, seed, inputs)
+                _lay_out(path, spec, seed, inputs, faults)
         return inputs
     return None
+
+
+def _sound(results: dict[str, Any]) -> dict[str, Any]:
+    return {path: one for path, one in results.items() if not isinstance(one, Exception)}
+
+
+def _spans(results: dict[str, Any]) -> Spans:
+    return {path: one.span for path, one in _sound(results).items() if one.span}
+
+
+def _share_a_clock(
+    period: Period, results: dict[str, Any], read: Callable[[str, str], Any], faults: Faults
+) -> str:
+    """The zone of a period that names none. Files that state none are read again, in that zone."""
+    readings = _sound(results)
+    zones = {path: one.zone for path, one in readings.items() if one.zone not in (None, "UTC")}
+    origin = clock_giver(zones, _spans(readings))
+    if origin is None:
+        return "UTC"
+    zone, again, notes = zones[origin], {}, []
+    for path, first in results.items():
+        if path in readings and first.zone != "UTC":
+            continue
+        # A file with no skipped hour in spring keeps winter time all year.
+        for name in dict.fromkeys((zone, winter_zone(zone))):
+            second = read(path, name)
+            if not isinstance(second, Exception):
+                again[path] = second
+                if path not in readings or (second.span != first.span and first.step_s < DAY):
+                    notes.append(
+                        f"{path}: {second.name}: the stamps state no zone and are read in {name}, "
+                        f"following {origin}; if that is wrong, set {path}.timezone"
+                    )
+                break
+    if not covered(period, zone, _spans(results | again)) and covered(
+        period, "UTC", _spans(results)
+    ):
+        return "UTC"
+    results |= again
+    faults.warnings += notes
+    return zone
 
 
 def _source(spec: DataFile) -> tuple[str, Callable[..., Any], type[DataFile]] | None:
@@ -119,16 +177,7 @@ def _read(
     return files.read(path, getattr(spec, key), how, lambda file: reader(file, options, zone))
 
 
-def _calendar(period: Period, readings: dict[str, Any]) -> Calendar:
-    # Prices often reach far beyond the other inputs, and say nothing of where the plant stands.
-    local = {path: one for path, one in readings.items() if not path.startswith("fuels.")}
-    zones = [one.zone for one in local.values() if one.zone not in (None, "UTC")]
-    spans = {path: one.span for path, one in readings.items() if one.span}
-    leap = any(one.year_hours == 8784 for one in local.values())
-    return calendar_of(period, period.timezone or next(iter(zones), "UTC"), spans, leap)
-
-
-def _lay_out(path: str, spec: object, seed: int, inputs: Inputs) -> None:
+def _lay_out(path: str, spec: object, seed: int, inputs: Inputs, faults: Faults) -> None:
     reading, filled = inputs.readings.get(path), []
     if isinstance(spec, WeatherTable) and not spec.file:
         inputs.weather = generate(spec, inputs.calendar, seed)
@@ -136,6 +185,11 @@ def _lay_out(path: str, spec: object, seed: int, inputs: Inputs) -> None:
         weather, filled = reading.on(inputs.calendar)
         site = {key: getattr(spec, key) for key in ("latitude", "longitude", "altitude_m")}
         inputs.weather = attrs.evolve(weather, **{k: v for k, v in site.items() if v is not None})
+    elif isinstance(spec, Fuel) and reading:
+        kwh = (spec.billed_kwh_per(unit) for unit in ("kg", "m³"))
+        inputs.series[path], filled = reading.on(inputs.calendar, *kwh)
     elif reading:
         inputs.series[path], filled = reading.on(inputs.calendar)
     inputs.filled += [f"{path}: {line}" for line in filled]
+    usual = reading.leap_notes(inputs.calendar) if reading else []
+    faults.warnings += [f"{path}: {line}" for line in filled if line not in usual]

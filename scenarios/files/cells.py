@@ -17,20 +17,26 @@ NO_VALUE = frozenset(
 _DIGITS = (
     r"(?:9{1,3}(?:(?:[ ']999)+(?:[.,]9*)?|(?:,999)+(?:\.9*)?|(?:\.999)+(?:,9*)?)|9*[.,]?9+\.?)"
 )
+_MONEY = r"[€$£]|(?i:eur|usd|gbp|chf|dkk|sek|nok|kr\.?|zł)"
 NUMBER = re.compile(
-    rf"(?P<before>[€$£] ?)?(?P<digits>[+-]?{_DIGITS}(?:[eE][+-]?9+)?)"
-    r"(?: ?(?P<after>(?i:[kmg]?wh?|[mg]j|°[cf]|[€$£]|eur|ct)(?:/\w+)?))?"
+    rf"(?P<before>(?:{_MONEY}) ?)?(?P<digits>[+-]?{_DIGITS}(?:[eE][+-]?9+)?)"
+    rf"(?: ?(?P<after>(?:{_MONEY}|(?i:[kmg]?wh?|[mg]j|btu|°[cf]|ct|cent|rp\.?)|(?<=9)p)(?:/\w+)?))?"
 )
 TIME_WORDS = re.compile(
     r"time|date|datum|zeit|stamp|\b(tid|tidspunkt|dato|data|fecha|ora|hora|heure|hour|stunde|day"
-    r"|tag|month|monat|year|jahr|period|ts|epoch|unix|utc|czas|aika|tijd|horodat\w*)\b"
+    r"|tag|month|monat|year|jahr|period|ts|epoch|unix|utc|czas|aika|tijd|horodat\w*"
+    r"|(yyyy|aaaa|jjjj)\w*)\b"
 )
 _TYPOGRAPHY = str.maketrans({"−": "-", "’": "'", "\u200b": None, "\u200e": None})
 
 
 def tidy(text: str) -> str:
     """The text with plain digits, spaces and minus signs."""
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    if text.isascii():
+        return text
+    # A spreadsheet that opens UTF-8 as a Western code page leaves these in units.
+    text = re.sub("Â(?=[°²³£\xa0])", "", text).replace("â‚¬", "€")
+    return unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
 
 
 @lru_cache(maxsize=4096)

@@ -23,8 +23,9 @@ TEMPERATURE_WORDS = re.compile(
 _UNIT_WORD = r"units?|einheit|ma[sß]+einheit|unit[éà]|unidad|enhe[dt]|eenheid|uom"
 _BOOKKEEPING = re.compile(
     r"\b(id|no|nr|index|row|unnamed|status|quality|flag|qn|code|serial|version|year|month|week|day"
-    r"|weekday|hour|lat|lon|latitude|longitude)( \d+)?$"
+    r"|weekday|hour|lat|lon|latitude|longitude|validity|qualita?e?t.*)( \d+)?$"
 )
+_VALUE = re.compile(r"(obs |var |mess)?(value|wert|valeur|valore?|waarde)")
 
 
 def value_columns(table: Table, taken: Iterable[Column]) -> list[Column]:
@@ -54,6 +55,10 @@ def only(table: Table, columns: list[Column], what: str) -> Column:
     """The one plausible column."""
     if len(columns) == 1:
         return columns[0]
+    # Database exports repeat the codes of a series on each row, beside one column of values.
+    values = [column for column in columns if _VALUE.fullmatch(column.words)]
+    if len(values) == 1 and all(c in values or len(set(c.cells())) == 1 for c in columns):
+        return values[0]
     if not columns:
         example = max(reversed(table.columns), key=lambda column: column.kind == "number")
         listed = ", ".join(column.title for column in table.columns[:12])
@@ -74,7 +79,11 @@ def own_unit(column: Column, read: Callable[[str], T | None]) -> T | None:
     found = (NUMBER.fullmatch(shapes(cell)) for cell in column.sample()[:20])
     beside = [match["after"].replace("9", "3") for match in found if match and match["after"]]
     above = [label for label in reversed(column.above) if not re.match(r"\d[\d.,]* ?\w+$", label)]
-    return next(filter(None, map(read, [*beside[:1], *reversed(column.labels), *above])), None)
+    # Cells such as "9.5 ct" complete a heading such as "price per kWh".
+    beside = ["ct" if cell == "p" else cell for cell in beside[:1]]
+    labels = [f"{label} {cell}" for cell in beside for label in reversed(column.labels)]
+    labels += [*reversed(column.labels), *above]
+    return next(filter(None, map(read, [*beside, *labels])), None)
 
 
 def stated_unit(table: Table, column: Column, read: Callable[[str], T | None]) -> T | None:
@@ -84,7 +93,10 @@ def stated_unit(table: Table, column: Column, read: Callable[[str], T | None]) -
     alone = len(value_columns(table, ())) == 1
     for other in table.columns:
         beside = other.number == column.number + 1
-        if other.kind == "text" and (alone or beside) and is_unit(other.sample()[0]):
+        if other.kind != "text" or not (alone or beside) or not is_unit(other.sample()[0]):
+            continue
+        # Under a heading such as "status", a W is no watt.
+        if re.search(_UNIT_WORD, other.words) or len(other.sample()[0]) > 1:
             cells = other.cells()
             units = {cell: read(cell) for cell in dict.fromkeys(cells) if cell}
             first = next(iter(units))
@@ -97,7 +109,12 @@ def stated_unit(table: Table, column: Column, read: Callable[[str], T | None]) -
             if units[first]:
                 return units[first]
     said = re.findall(rf"(?im)\b(?:{_UNIT_WORD})\b[ :=]+(.+)", table.preamble)
-    said = said or re.findall(r"(?:\bin |[(\[])([^\s)\],;]+)", table.preamble if alone else "")
+    legend = rf"(?m)^[# ]*{re.escape(column.name)} *[=:](.*)"
+    said = said or re.findall(legend, table.preamble if column.name else "")
+    if alone and not said:
+        # The heading has had its turn, and a part of it, as of "(kWh x 1000)", is no unit.
+        titles = table.preamble.replace(column.name, "") if len(column.name) > 5 else table.preamble
+        said = re.findall(r"(?:\bin |[(\[])([^\s)\],;]+(?: per \w+| ?[x*] ?\d+)?)", titles)
     found = set(filter(None, map(read, said)))
     return found.pop() if len(found) == 1 else None
 

@@ -39,9 +39,12 @@ _MONTHS = (
 )
 _WEEKDAYS = (
     "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch "
-    "donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche"
+    "donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche "
+    "lunedì martedì mercoledì giovedì venerdì sabato domenica lunes martes miércoles jueves "
+    "viernes sábado domingo mandag tirsdag onsdag torsdag fredag lørdag søndag"
 )
-_FILLERS = {"t", "st", "nd", "rd", "th", "of", "de", "at", "kl", "um", "m", *"年月日년월일"}
+_FILLERS = {"t", "st", "nd", "rd", "th", "of", "de", "at", "kl", "klo", "um", "à", "alle", "ore"}
+_FILLERS |= {"er", "den", "m", *"年月日년월일"}
 OFFSETS_H = {
     **dict.fromkeys(("z", "utc", "gmt", "wet"), 0),
     **dict.fromkeys(("cet", "mez", "bst", "west"), 1),
@@ -49,20 +52,24 @@ OFFSETS_H = {
     **{"eest": 3, "edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8},
 }
 _CLOCK = re.compile(
-    r"(?<![9:])(?P<hour>99?)(?:(?:[:h]|(?<=[ t]99)\.|(?<= 9)\.)(?P<minute>99)"
-    r"(?:[:.](?P<second>99)(?:[.,](?P<fraction>9+))?)?|(?= ?[ap]\.?m)|(?<=9t99))"
+    r"(?:(?<![9:])|(?<=9999:))(?P<hour>99?)"
+    r"(?:(?:[ab]?:|h|(?<=[ t]99)\.|(?<= 9)\.|(?<=99[ t_]99)-(?=99-99$))(?P<minute>99)"
+    r"(?:(?:[:.]|(?<=-99)-)(?P<second>99)(?:[.,:](?P<fraction>9+))?)?"
+    r"|(?= ?[ap]\.?m| ?h$| uhr$)|(?<=9t99))"
     r" ?(?P<half>[ap]\.? ?m\.?)?(?: ?(?:uhr|h))?"
     rf" ?\(?(?P<zone>{'|'.join(OFFSETS_H)})?\)? ?"
-    r"(?:(?P<sign>[+-])(?P<zone_h>99?)(?::?(?P<zone_min>99))?)?(?:\[.*\])?$"
+    r"(?:(?P<sign>[+-])(?P<zone_h>99?)(?::?(?P<zone_min>99))?)?"
+    r"(?: ?\[.*\]| ?\([a-z/ ]+\)| ?[a-z]{2,3}t| ?[a-z]+/[a-z_]+)?$"
 )
 _COMPACT = re.compile(
     r"(?P<year>9999)(?P<month>99)(?P<day>99)(?:[t :_-]?(?P<hour>99)(?::?(?P<minute>99))?"
     r"(?P<second>99)?(?P<zone>z)?)?"
 )
-_RANGE = re.compile(r" (?:-|–|to|bis) (?=.*9[:./]9)|(?<=^99:99)[-–](?=99:99$)")
+_RANGE = re.compile(r" (?:-|–|to|bis) (?=.*9[:./]9)|(?<=^99:99)[-–](?=99:99$)|/(?=9999-99-99t)")
 _PART_OF_YEAR = re.compile(
-    r"(?P<year>9999)[ /-]?(?P<part>[qshw])(?P<n>99?)"
-    r"|(?P<part2>[qshw])(?P<n2>99?)[ /-](?P<year2>9999)"
+    r"(?P<year>9999)[ /-]?k?(?P<part>[qshw])(?P<n>99?)"
+    r"|k?(?P<part2>[qshw]) ?(?P<n2>99?)[ /-](?P<year2>9999|99)"
+    r"|(?P<n3>9)(?:\.|st|nd|rd|th)? ?(?P<part3>[qh])(?:uartal|uarter|albjahr)? (?P<year3>9999)"
 )
 
 
@@ -107,18 +114,21 @@ def shapes(text: str) -> str:
 @lru_cache(maxsize=4096)
 def pattern(shape: str) -> Pattern | None:
     """How to read a shape as a date, a time of day or both, if it is one."""
-    if len(shape) > 80 or "9" not in shape:
+    if len(shape) > 90 or "9" not in shape:
         return None
     shape = _RANGE.split(shape.lower())[0]
     year_last = re.search(r"(?<=:99) 9999$", shape)
     end = year_last.start() if year_last else len(shape)
     found = _COMPACT.fullmatch(shape) or _CLOCK.search(shape, 0, end)
+    clock_first = not found and re.match(r"99?:99(?::99)?(?: ?[ap]m)?(?=,? 9)", shape)
+    if clock_first:
+        found = _CLOCK.fullmatch(shape, 0, clock_first.end())
     if not found:
         return _date(shape)
     words = found.groupdict()
     fields = {name: found.span(name) for name, text in words.items() if text and text[0] == "9"}
-    rest = shape[: found.start()].ljust(end) + shape[end:]
-    date = _date(rest) if found.start() else Pattern({})
+    rest = shape[: found.start()].removesuffix(":").ljust(found.end()) + shape[found.end() :]
+    date = _date(rest) if found.start() or clock_first else Pattern({})
     if date is None:
         return None
     return attrs.evolve(
@@ -132,7 +142,7 @@ def pattern(shape: str) -> Pattern | None:
 
 def _date(shape: str) -> Pattern | None:
     if found := _PART_OF_YEAR.fullmatch(shape):
-        side = "" if found["year"] else "2"
+        side = next(side for side in ("", "2", "3") if found["year" + side])
         fields = {"year": found.span("year" + side), "month": found.span("n" + side)}
         return Pattern(fields, part=found["part" + side])
     if re.search(r"[^\w ./,'-]|9,9|^[-.]", shape):
@@ -216,7 +226,9 @@ def _enter(spelled: Spelled, rows: Ints, form: Pattern, fields: dict[str, Ints])
         first, end = form.fields["fraction"]
         second = second + fields["fraction"] / 10 ** min(end - first, 9)
     if form.part == "w":
-        fourth = day_numbers(year, zero + 1, zero + 4).astype(np.int64)
+        year = np.where(year < 100, year + 2000, year)
+        sound &= (year >= 1800) & (year <= 2300) & (month >= 1) & (month <= 53)
+        fourth = day_numbers(year.clip(1800, 2300), zero + 1, zero + 4).astype(np.int64)
         year, month, day = civil(fourth - (fourth + 3) % 7 + 7 * (month - 1))
     elif form.part:
         month = (month - 1) * (3 if form.part == "q" else 6) + 1

@@ -48,6 +48,8 @@ def first_row(
     """
     numeric = [at for at, one in enumerate(usual) if one == "number"]
     first, sound, headed = None, 0, False
+    if _heads_years(rows[known][1]) and known + 1 < len(rows):
+        return known + 1
     for at, row in enumerate(kinds[:known]):
         row = row + ["empty"] * len(usual)
         values = [row[column] for column in numeric]
@@ -66,6 +68,17 @@ def first_row(
         elif first is None and "number" in values and (headed or re.match(r"\d.*\d.*\d", cell)):
             first = at
     return known if first is None else first
+
+
+def _heads_years(cells: list[str]) -> bool:
+    """Whether a row is such as ``month, 2023, 2024``."""
+    years = [cell for cell in cells[1:] if cell]
+    return (
+        len(years) > 1
+        and (not cells[0] or bool(TIME_WORDS.search(words(cells[0]))))
+        and kind(cells[0]) in ("text", "empty")
+        and all(re.fullmatch(r"(19|20)\d\d", cell) for cell in years)
+    )
 
 
 def heading_rows(above: list[Row], usual: list[Kind], separator: str | None) -> list[list[str]]:
@@ -88,7 +101,8 @@ def heading_rows(above: list[Row], usual: list[Kind], separator: str | None) -> 
             if len(cells) != len(usual):
                 break
         title = needed > 1 and not any(cells[1:]) and usual[0] != "number"
-        if len(found) == 6 or (found and (title or line < below - 1)):
+        wider = found and any(cells[max(len(usual), *map(len, found)) :])
+        if len(found) == 6 or (found and (title or wider or line < below - 1)):
             break
         if not title:
             found.append(cells)

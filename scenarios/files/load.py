@@ -9,25 +9,28 @@ import numpy as np
 from ...agents.data_file import LoadFile
 from ...sim.clock import Calendar
 from ...sim.errors import InputError
-from ...sim.series import Floats, Steps
+from ...sim.series import DAY, Floats, Steps
 from . import columns
 from .dates import Ints
 from .day_rows import unfolded
 from .gaps import fill
-from .meter import metered_power, rises
+from .meter import metered_power, restarts_daily, rises
 from .numbers import read_numbers, without_codes
 from .reading import Reading, describe
 from .rows import open_source
 from .stamps import Stamps
 from .table import Column, Table, line_list, read_table
 from .timeline import Timeline, arrange, month_starts
-from .times import read_stamps
+from .times import stamps_and_values
 from .units import Unit, heat_unit, is_other_unit
 
 _UNITS = "W, kW, MW or Btu/h for power, or Wh, kWh, MWh or GJ for energy"
 _NOT_HEAT = re.compile(r"temp|flow|volum|durchfluss|price|preis|cost|pressure|druck|humid|wind")
 _ELECTRIC = re.compile(r"electri|elektri|strom|cooling|kalte|\b(el|elec)\b")
-_METER = re.compile(r"[ck]umul|reading|register|zahlerstand|zaehlerstand|counter|meterstand")
+_METER = re.compile(
+    r"[ck]umul|reading|register|zahlerstand|zaehlerstand|counter|meterstand"
+    r"|\b(stand|index|odometer)\b|malerstand|matarstall|lettura"
+)
 _CODES = [-999.0, -9999.0, -99999.0, -999.9, -9999.9]
 
 
@@ -67,10 +70,7 @@ def read_load(path: Path, options: LoadFile, zone: str | None) -> LoadReading:
 
 def load_from(table: Table, options: LoadFile, zone: str | None) -> LoadReading:
     table = table if options.column else unfolded(table)
-    stamps = read_stamps(table, options)
-    column = (
-        table.column(options.column) if options.column else _load_column(table, stamps, options)
-    )
+    stamps, column = stamps_and_values(table, options, lambda at: _load_column(table, at, options))
     values = without_codes(table, column, read_numbers(table, column, options.decimal), _CODES)
     unit = columns.chosen_unit(table, column, options.unit, heat_unit, _UNITS)
     if unit is None:
@@ -80,6 +80,10 @@ def load_from(table: Table, options: LoadFile, zone: str | None) -> LoadReading:
     cumulative = _is_cumulative(table, column, unit, values, stamps, options)
     if not cumulative:
         stamps = month_starts(table, stamps, options)
+    else:
+        options = attrs.evolve(
+            options, stamps=options.stamps or ("end" if stamps.at_end else "start")
+        )
     timeline = arrange(table, stamps, values, options, zone)
     amounts = timeline.values[:, 0] * unit.factor
     if cumulative:
@@ -88,7 +92,7 @@ def load_from(table: Table, options: LoadFile, zone: str | None) -> LoadReading:
         power = amounts if unit.base == "kW" else amounts / timeline.hours
         series, meter = timeline.steps(power), None
         _point_out(table, power, timeline.lines)
-        if not timeline.regular:
+        if not timeline.regular and stamps.until_s is None:
             reach = "since the stamp before" if timeline.at_end else "until the next stamp"
             table.notes.append(f"the steps are irregular, so each value holds {reach}")
     fields = describe(table, column, stamps, timeline, series, unit.name, options.gaps)
@@ -124,7 +128,8 @@ def _is_cumulative(
         )
     if options.cumulative is False or unit.base == "kW":
         return False
-    values = values[np.argsort(stamps.wall_s, kind="stable")]
+    order = np.argsort(stamps.wall_s, kind="stable")
+    values, wall_s = values[order], stamps.wall_s[order]
     if options.cumulative:
         moves = np.diff(values)
         if (moves < 0).sum() > max(3, 0.3 * len(moves)):
@@ -134,6 +139,12 @@ def _is_cumulative(
             )
         return True
     named = _METER.search(column.words)
+    if restarts_daily(wall_s, values):
+        raise InputError(
+            f"{table.name}: {column.title} rises through each day and falls at midnight; set "
+            "cumulative = true if it is a counter that starts again each day, or "
+            "cumulative = false if it is the energy of each step"
+        )
     if not rises(values) and not (named and rises(values[values > 0][:3])):
         return False
     if named or len(values) >= 200:
@@ -143,7 +154,7 @@ def _is_cumulative(
         )
         return True
     doubt = f"{column.title} keeps rising, as meter readings do"
-    if len(values) >= 24:
+    if len(values) >= 24 or (len(values) >= 4 and np.ptp(wall_s) > 270 * DAY):
         raise InputError(
             f"{table.name}: {doubt}; set cumulative = true if it is, "
             "or cumulative = false if it is the energy of each step"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...sim.series import HOUR, Floats, Steps
+from ...sim.series import DAY, HOUR, Floats, Steps
 from .dates import Ints
 from .table import line_list
 
@@ -11,9 +11,32 @@ _LOOK_AHEAD = 200
 
 def rises(values: Floats) -> bool:
     """Whether values climb as a meter's do, but for a rare reset."""
+    if _cycles(values):
+        return False
     moves = np.diff(values[~np.isnan(values)])
     up, down = (moves > 0).sum(), (moves < 0).sum()
-    return bool(up >= max(2, len(moves) / 10) and down <= up / 20)
+    # A register with coarse digits stands still for most of its rows.
+    return bool(up >= max(2, min(12, len(moves) / 10)) and down <= up / 20)
+
+
+def restarts_daily(wall_s: Floats, values: Floats) -> bool:
+    """Whether values climb through each day and fall only at its turn."""
+    known = ~np.isnan(values)
+    moves, clock_s = np.diff(values[known]), wall_s[known][1:] % DAY
+    falls = moves < 0
+    often = falls.sum() >= 3 and (moves > 0).sum() >= 6 * falls.sum()
+    return bool(often and not _cycles(values) and (clock_s[falls] <= HOUR).mean() > 0.9)
+
+
+def _cycles(values: Floats) -> bool:
+    """Whether every fall leads back to one level well above zero, as no meter's does."""
+    values = values[~np.isnan(values)]
+    moves = np.diff(values)
+    if not (moves < 0).any():
+        return False
+    rise, level = max(moves.max(), 0), values.min()
+    landings, falls = values[1:][moves < 0], -moves[moves < 0]
+    return bool(level > 3 * rise and (landings <= level + rise).all() and falls.min() > 3 * rise)
 
 
 def metered_power(

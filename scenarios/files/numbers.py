@@ -18,6 +18,8 @@ _LARGEST = 1e18
 
 def read_numbers(table: Table, column: Column, decimal: str | None = None) -> Floats:
     """The values, with NaN where a cell is empty or says that it has none."""
+    if ",-" in column.text or ".-" in column.text:
+        column = attrs.evolve(column, text=re.sub(r"(?<=\d)([.,])--?", r"\g<1>00", column.text))
     if ")" in column.text or "-\n" in column.text + "\n":
         column = attrs.evolve(column, text=_ACCOUNTANTS_MINUS.sub(r"-\1\2", column.text))
     forms = shapes(column.text).split("\n")

@@ -11,6 +11,7 @@ from ...sim.clock import Calendar
 from ...sim.errors import InputError
 from ...sim.series import DAY, HOUR, Floats, Steps
 from . import columns
+from .day_rows import unfolded
 from .gaps import fill, find_gaps, gap_sizes
 from .numbers import read_numbers, without_codes
 from .reading import Reading, describe
@@ -18,7 +19,7 @@ from .rows import open_source
 from .stamps import Stamps
 from .table import Column, Table, line_list, read_table
 from .timeline import Timeline, arrange
-from .times import read_stamps
+from .times import stamps_and_values
 from .units import Unit, heat_unit, names_money, price_unit
 
 _UNITS = "a price per kWh, MWh, GJ, MMBtu, therm, tonne, kg, litre, 1000 l, gallon or m³"
@@ -54,7 +55,9 @@ class PriceReading(Reading):
             raise InputError(no_unit(self))
         kwh = {"kWh": 1.0, "kg": kwh_per_kg, "m³": kwh_per_m3}[self.amount.base]
         if not kwh:
-            key = "kwh_per_kg" if self.amount.base == "kg" else "kwh_per_m3"
+            key = "kwh_per_kg"
+            if self.amount.base == "m³":
+                key = "density_kg_m3" if kwh_per_kg else "kwh_per_m3"
             raise InputError(
                 f"{self.name} has prices {self.amount.name}, and it takes the fuel's heating value "
                 f"to turn them into prices per kWh; give the fuel a preset or {key}"
@@ -100,14 +103,14 @@ def read_prices(path: Path, options: DataFile, zone: str | None) -> PriceReading
 
 def prices_from(table: Table, options: DataFile, zone: str | None) -> PriceReading:
     """Prices can be described without their unit, so here it may stay unknown."""
-    stamps = read_stamps(table, options)
-    column = table.column(options.column) if options.column else _price_column(table, stamps)
+    table = table if options.column else unfolded(table)
+    stamps, column = stamps_and_values(table, options, lambda at: _price_column(table, at))
     values = without_codes(table, column, read_numbers(table, column, options.decimal), [-9999.0])
     unit = columns.chosen_unit(table, column, options.unit, price_unit, _UNITS)
     timeline = arrange(table, stamps, values, options, zone, lone_step_s=_CENTURY_S)
     skips = (timeline.starts_s[1:] > timeline.ends_s[:-1]).sum()
     if not timeline.regular or (timeline.step_s > HOUR and skips > max(1, len(values) / 3)):
-        timeline = _until_next(timeline)
+        timeline = timeline if stamps.until_s is not None else _until_next(timeline)
     prices = timeline.values[:, 0]
     if unit:
         _point_out(table, prices, timeline, unit)
@@ -155,6 +158,11 @@ def _point_out(table: Table, prices: Floats, timeline: Timeline, unit: Unit) -> 
     if (prices < 0).any():
         table.notes.append(f"the price is negative ({line_list(timeline.lines[prices < 0])})")
     positive = prices[prices > 0]
+    if positive.size and unit.base == "kWh" and np.median(positive) * unit.factor > 5:
+        table.notes.append(
+            f"a usual price of {np.median(positive) * unit.factor:,.4g} per kWh is implausible in "
+            'most currencies; if it is in cents or per MWh, set unit = "ct/kWh" or unit = "EUR/MWh"'
+        )
     if positive.size < 3:
         return
     spikes = prices > 50 * np.quantile(positive, 0.9, method="lower")

@@ -75,12 +75,17 @@ class Reading:
         return Steps(series.edges_s - start_s, series.values)
 
     def leap_notes(self, calendar: Calendar) -> list[str]:
-        """Whether a day of a typical year is used twice within the period."""
+        """Whether a day of a typical year is used twice, or not at all, within the period."""
         years = range(calendar.start.year, calendar.end.year + 1)
         noons = (datetime(year, 2, 29, 12) for year in years if isleap(year))
         twice = any(0 < calendar.seconds(noon) < calendar.duration_s for noon in noons)
         if twice and self.year_hours == 8760:
             return [f"{self.name} has no 29 February, so 28 February is repeated."]
+        turns = (datetime(year, 3, 1) for year in years if not isleap(year))
+        if self.year_hours == 8784 and any(
+            0 < calendar.seconds(turn) < calendar.duration_s for turn in turns
+        ):
+            return [f"{self.name} has a 29 February, which is left out in a year that has none."]
         return []
 
     def _repeated(self, series: Steps, calendar: Calendar) -> Steps:

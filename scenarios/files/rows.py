@@ -179,6 +179,9 @@ def delimited(text: str, name: str, form: str) -> Source:
     """Text as rows, split at the separator that yields the most dates and numbers."""
     if re.match(r"(?i)\s*<(!doctype|html|\?xml)", text):
         raise InputError(f"{name} is a web page or XML, not a table; download or save it as CSV")
+    if '="' in text[:20_000]:
+        # Exports write ="..." so that a spreadsheet leaves the cell as it is.
+        text = re.sub(r'(?m)(?<![^,;\t\n])=(?="[^"\n]*"(?:[,;\t]|$))', "", text)
     sample = [line[:4000] for line in islice(filter(str.strip, _lines(text)), 150)]
     if not sample:
         raise InputError(f"{name} is empty; export it again")

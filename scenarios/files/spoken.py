@@ -21,7 +21,7 @@ def spoken_length(seconds: float) -> str:
         if abs(seconds / size - round(seconds / size)) * size < 1.5 * DAY < seconds:
             return f"{round(seconds / size)} {name}{'s' * (round(seconds / size) > 1)}"
     if seconds >= DAY and (seconds % DAY == 0 or seconds > 10 * DAY):
-        return f"{seconds / DAY:,.4g} day{'s' * int(seconds > DAY)}"
+        return f"{round(seconds / DAY, 1):,g} day{'s' * int(seconds > DAY)}"
     if seconds >= HOUR:
         return f"{seconds / HOUR:.4g} h"
     return f"{seconds / 60:.4g} min" if seconds >= 60 else f"{seconds:g} s"

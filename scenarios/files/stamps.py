@@ -29,6 +29,8 @@ class Stamps:
     elapsed: bool = False
     """Whether the hours are counted from midnight, up to 25 on the day of a clock change."""
     order: str = ""
+    until_s: Floats | None = None
+    """The end of each row on the same clock, where a column gives it."""
 
     @property
     def wall_s(self) -> Floats:

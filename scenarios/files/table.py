@@ -12,7 +12,7 @@ from ...sim.errors import InputError, suggest
 from .cells import Kind, kind, quoted, shape_kind, tidy, words
 from .dates import Ints, shapes
 from .headings import first_row, heading_rows, is_comment, longest_run, main_heading, usual_kind
-from .rows import Row, Source
+from .rows import HEAD_ROWS, Row, Source
 
 _SUMMARY = re.compile(
     r"\b(\w*total\w*|\w*summ?[ae]?|gesamt\w*|insgesamt|totaal|i alt|mean|average|avg|mittel\w*"
@@ -98,6 +98,12 @@ class Table:
 
 def read_table(source: Source, heading: Row | None = None) -> Table:
     """Find the table. A known format passes its ``heading``, below which the body starts."""
+    if source.text[:200].lstrip().startswith(("[{", '{"', "[\n", "{\n")) and not heading:
+        raise InputError(
+            f"{source.name} is JSON, which is read only for weather; save the data as a table "
+            "with a time and a value on each row"
+        )
+    source = source if heading else _upright(source)
     head = source.head()
     rows = [row for row in head if not is_comment(row[1]) and row[0] > (heading or (0,))[0]]
     kinds: list[list[Kind]] = [[kind(cell) for cell in cells] for _, cells in rows]
@@ -130,6 +136,29 @@ def read_table(source: Source, heading: Row | None = None) -> Table:
     table = Table(source.name, source.form, source.separator, preamble, columns, lines, [])
     _judge_odd_rows(table, odd, [cells for _, cells in above], anchor)
     return table
+
+
+def _upright(source: Source) -> Source:
+    """A table whose times run along its heading, as statistics offices publish it, turned."""
+    head = source.head()
+    dated = [sum(kind(cell) == "date" for cell in cells[:HEAD_ROWS]) for _, cells in head[:30]]
+    if len(head) == HEAD_ROWS or max(dated, default=0) < 4 or sum(n > 2 for n in dated) > 1:
+        return source
+    top = dated.index(max(dated))
+    line, times = head[top]
+    first = [kind(cell) for cell in times].index("date")
+    below = [
+        [" ".join(cells[:first]), *cells[first:]] for _, cells in head[top + 1 :] if any(cells[1:])
+    ]
+    turned = zip_longest(["time", *times[first:]], *below, fillvalue="")
+    # Eurostat marks a figure as provisional, estimated and so on with a letter after it.
+    rows = [
+        (line + bool(at), [re.sub(r"(?<=[\d:]) [bcdepru]{1,2}$", "", cell) for cell in cells])
+        for at, cells in enumerate(turned)
+        if cells[0]
+    ]
+    form = f"{source.form}, with the times in line {line}"
+    return attrs.evolve(source, form=form, rows=lambda: iter(rows), separator=None, text="")
 
 
 def _within_width(body: Iterator[Row], width: int, usual: int, name: str) -> Iterator[Row]:

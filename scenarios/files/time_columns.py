@@ -10,15 +10,16 @@ from .dates import spell
 from .table import Column, Table
 
 _PARTS = {
-    "year": "year|yr|yyyy|yy|jahr|annee|anno|ano|ar|aar|jaar|rok",
-    "month": "month|mo|mon|mm|monat|mois|mese|mes|maned|maand",
+    "year": "year|yr|yyyy|yy|jahr|annee|anno|ano|ar|aar|jaar|rok|vuosi",
+    "month": "month|m|mo|mon|mm|kuukausi|kk|monat|mois|mese|mes|maned|maand",
     "quarter": "quarter|quartal|trimestre",
-    "day": "day|dy|dd|tag|jour|giorno|dia|dag|day of month",
+    "day": "day|d|dy|dd|paiva|pv|tag|jour|giorno|dia|dag|day of month",
     "doy": "doy|day of year",
     "hour": "hours?|hr|hh|h|he|stunde|std|heure|ora|hora|uur|hour (of day|end\\w*|start\\w*)",
+    "slot": "(settlement |trading )?period|interval|viertelstunde|periodo",
     "minute": "minutes?|min|mi|mn|minuto|minut",
 }
-END = re.compile(r"\b(end|ending|ende|endzeit\w*|bis|to|until|fin|fine|til|slut|he)\b")
+END = re.compile(r"\b(end|ending|ende|endzeit\w*|bis|to|until|fin|fine|til|slut|stop|he)\b")
 START = re.compile(r"\b(start\w*|begin\w*|von|from|ab|debut|inizio|fra)\b")
 
 
@@ -32,16 +33,22 @@ def part_columns(columns: list[Column]) -> dict[str, Column]:
     }
 
 
-def date_column(columns: list[Column]) -> Column | None:
-    """Of several: one that moves, then one in UTC, then the start of the interval."""
+def date_column(columns: list[Column], value: Column | None) -> Column | None:
+    """Of several: one that moves, then the start of the interval, then one in UTC.
+
+    Trend exports give each series its own times, so the last resort is the nearest to the left.
+    """
 
     def rank(column: Column) -> tuple[bool, ...]:
         cells = column.sample()
         absolute = "utc" in column.words or re.search(r":\d\d ?(Z|[+-]\d\d:?\d\d)$", cells[0])
         moves = len(set(cells)) > most / 2
-        return moves, not END.search(column.words), bool(absolute)
+        return moves, not END.search(column.words), bool(absolute), column is own
 
     dates = [column for column in columns if column.kind == "date"]
+    numbers = {column.number for column in dates}
+    left = [c for c in dates if value and c.number < value.number and c.number - 1 not in numbers]
+    own = left[-1] if left else None
     most = max((len(set(column.sample())) for column in dates), default=0)
     return max(dates, key=rank, default=None)
 
@@ -63,7 +70,7 @@ def numeric_column(columns: list[Column]) -> Column | None:
 
 def _sample_numbers(column: Column) -> Floats:
     cells = (cell.replace(",", ".") for cell in column.sample())
-    return np.array([float(cell) for cell in cells if re.fullmatch(r"\d+(\.\d*)?(e\+?\d+)?", cell)])
+    return np.array([float(cell) for cell in cells if re.fullmatch(r"\d+(\.\d*)?(e\+?\d\d?)?", cell)])
 
 
 def numeric_form(column: Column) -> str | None:
@@ -77,7 +84,8 @@ def numeric_form(column: Column) -> str | None:
         if sum(bool(re.fullmatch(spelling, cell)) for cell in cells) > 0.9 * len(cells):
             return form
     middle = float(np.median(numbers)) if numbers.size else 0
-    ranges = {"serial": (15e3, 8e4), "unix s": (3e8, 5e9), "unix ms": (3e11, 5e12)}
+    ranges = {"serial": (15e3, 8e4), "unix": (3e8, 5e9)}
+    ranges |= {"unix ms": (3e11, 5e12), "unix ns": (3e17, 5e18)}
     if numbers.size and numbers[0] <= 3600:
         return None
     return next((form for form, (low, high) in ranges.items() if low < middle < high), None)
@@ -95,12 +103,18 @@ def offset_column(columns: list[Column]) -> Floats | None:
     return None
 
 
-def stated_zone(heading: str, table: Table) -> str | None:
+def stated_zone(columns: tuple[Column, ...], table: Table) -> str | None:
     """The zone that the time's heading states, or a line such as ``Time zone: UTC``."""
+    heading = " ".join(label for column in columns for label in column.labels)
+    first = " ".join(column.text[:90].partition("\n")[0] for column in columns)
+    stamp = " ".join(re.findall(r"[A-Z]\w+/[A-Z]\w+", first))
     said = re.findall(r"(?i)\b(?:time ?zone|zeitzone)[ :=]+(.*)", table.preamble)
-    for text in (heading, *said[:1]):
-        if re.search(r"CET ?/ ?CEST|MEZ ?/ ?MESZ", text):
-            return "Europe/Berlin"
+    for text in (heading, *said[:1], stamp):
+        text = re.sub(r"(?<=[a-z])(?=UTC|Utc|GMT)|(?<=UTC)(?=[A-Z])", " ", text)
+        if found := re.search(r"(?i)(?<![a-z])([CEW]ET|MEZ) ?[/_] ?([CEW]EST|MESZ)", text):
+            return {"E": "Europe/Helsinki", "W": "Europe/Lisbon"}.get(
+                found[1][0].upper(), "Europe/Berlin"
+            )
         if found := re.search(r"\b(?:Europe|America|Asia|Australia|Africa|Pacific)/\w+", text):
             return found[0]
         if found := re.search(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?([+-]\d\d?(?::?\d\d)?)?", text):

@@ -12,7 +12,7 @@ from .cells import quoted
 from .dates import MONTH_S, Ints, civil, day_numbers
 from .stamps import Stamps
 from .table import Table, line_list
-from .zones import changing_zone, fixed_zone, moment, offset_at, offsets, to_utc
+from .zones import changing_zone, fixed_zone, moment, offset_at, offsets, to_utc, zone_with
 
 _ALIKE = 0.12
 """Steps count as equal within this share, as months and days with a clock change must."""
@@ -87,6 +87,13 @@ def arrange(
     dated = np.flatnonzero(apart & (own_s >= 0.9 * DAY) & (regular | (wall_s % DAY == 0)))
     reach_s[dated] = times_s[dated] + _by_calendar(wall_s[dated], sign * own_s[dated], zone)
     reach_s = np.where(apart, reach_s, np.roll(times_s, -sign))
+    if stamps.until_s is not None and not at_end and step_s > DAY:
+        stated = np.flatnonzero(stamps.until_s[rows] > wall_s)
+        until_s = stamps.until_s[rows][stated]
+        reach_s[stated] = np.minimum(
+            until_s - offsets(until_s, zone)[0], (times_s + beyond)[stated]
+        )
+    _point_out(table, stamps, options, rows, times_s, step_s)
     return Timeline(
         times_s=times_s,
         values=values[rows],
@@ -100,6 +107,34 @@ def arrange(
     )
 
 
+def _point_out(
+    table: Table, stamps: Stamps, options: DataFile, rows: Ints, times_s: Floats, step_s: float
+) -> None:
+    """Signs that the stamps do not mean what they say."""
+    if len(rows) < 24:
+        return
+    in_file = np.argsort(rows)
+    moves_s = np.diff(times_s[in_file])
+    back = np.flatnonzero(moves_s * np.sign(np.median(moves_s)) < -HOUR) + 1
+    if back.size and np.diff(table.lines).all():
+        table.notes.append(
+            f"time steps back ({line_list(table.lines[rows[in_file][back]])}), and the rows are "
+            "sorted; check those dates, for a spreadsheet may have swapped day and month"
+        )
+    for end, inner in ((0, 1), (-1, -2)):
+        if abs(times_s[end] - times_s[inner]) > max(times_s[-2] - times_s[1], 30 * DAY):
+            table.notes.append(
+                f"{_stamp(stamps, rows[end])} lies far from all other times "
+                f"({line_list(table.lines[rows[[end]]])}); if it is a fault, remove the row"
+            )
+    first_s, last_s = stamps.clock_s[rows[[0, -1]]]
+    if not (options.stamps or stamps.at_end) and step_s == first_s <= HOUR and last_s == 0:
+        table.notes.append(
+            "the stamps run from one step after midnight to midnight, but are read as the start "
+            'of each step; if they mark its end, set stamps = "end"'
+        )
+
+
 def _zone_name(
     table: Table, stamps: Stamps, options: DataFile, period_zone: str | None
 ) -> str | None:
@@ -108,7 +143,9 @@ def _zone_name(
         time_zone(given)
     if stamps.offset_s is not None and not np.isnan(stamps.offset_s).any():
         distinct = np.unique(stamps.offset_s)
-        return fixed_zone(distinct[0]) if len(distinct) == 1 else given or period_zone or "UTC"
+        if len(distinct) == 1:
+            return fixed_zone(distinct[0])
+        return given or period_zone or zone_with(stamps.wall_s, stamps.offset_s) or "UTC"
     if given and stamps.zone and time_zone(given) != time_zone(stamps.zone):
         if time_zone(given).utcoffset(None) is None is not time_zone(stamps.zone).utcoffset(None):
             table.notes.append(

@@ -1,6 +1,8 @@
 """The time of each row of any table: from dates, numbers or parts, or from the count of rows."""
 
 import re
+from collections.abc import Callable
+from itertools import accumulate
 
 import attrs
 import numpy as np
@@ -9,7 +11,7 @@ from ...agents.data_file import DataFile
 from ...sim.errors import InputError
 from ...sim.series import DAY, HOUR
 from .cells import TIME_WORDS, quoted
-from .date_order import date_order, ordered
+from .date_order import date_order, full_years, ordered
 from .dates import COMMON_YEAR, LEAP_YEAR, NO_YEAR, day_numbers, spell
 from .numbers import read_numbers
 from .stamps import Stamps, from_fields, require, whole_numbers
@@ -24,43 +26,80 @@ from .time_columns import (
     part_columns,
     stated_zone,
 )
+from .time_of_day import with_clock
 
 _SERIAL_1970 = 25569
 
 
-def read_stamps(table: Table, options: DataFile) -> Stamps:
-    value = table.column(options.column) if options.column else None
+def stamps_and_values(
+    table: Table, options: DataFile, choose: Callable[[Stamps], Column]
+) -> tuple[Stamps, Column]:
+    """The times and the column of values, which is chosen from the others unless it is named."""
+    stamps = read_stamps(table, options)
+    column = table.column(options.column) if options.column else choose(stamps)
+    if not options.column and sum(one.kind == "date" for one in table.columns) > 1:
+        stamps = read_stamps(table, options, column)
+    return stamps, column
+
+
+def read_stamps(table: Table, options: DataFile, value: Column | None = None) -> Stamps:
+    value = table.column(options.column) if options.column else value
     columns = [column for column in table.columns if column is not value]
     parts = part_columns(columns)
     if options.time_column:
         date = table.column(options.time_column, "time_column")
     else:
-        date = date_column(columns)
+        date = date_column(columns, value)
     yearly = "year" in parts and parts["year"].kind == "number"
-    if date is None and (yearly or {"month", "day"} <= parts.keys()):
+    months = "month" in parts and len(table.lines) == 12 and not numeric_column(columns)
+    if date is None and (yearly or months or {"month", "day"} <= parts.keys()):
         stamps = _from_parts(table, parts)
     elif date := date or numeric_column(columns):
-        stamps = _from_dates(table, date, options)
+        stamps = _with_ends(_from_dates(table, _carried_down(date), options), columns)
     else:
         return _bare_year(table, options)
     if not stamps.clock_s.any():
-        stamps = _with_clock(table, stamps, columns, parts)
+        stamps = with_clock(table, stamps, columns, parts)
     if stamps.offset_s is None:
         stamps = attrs.evolve(stamps, offset_s=offset_column(columns))
     if (stamps.clock_s % 60 == 59).all():
         stamps = attrs.evolve(stamps, clock_s=stamps.clock_s + 1, at_end=True)
-    headings = " ".join(label for column in stamps.columns for label in column.labels)
     said = " ".join(column.words for column in stamps.columns)
     hour_24 = (stamps.clock_s == DAY).any() and not (stamps.clock_s == 0).any()
     at_end = hour_24 or stamps.at_end or bool(END.search(said) and not START.search(said))
     return attrs.evolve(
-        stamps, at_end=bool(at_end), zone=stamps.zone or stated_zone(headings, table)
+        stamps, at_end=bool(at_end), zone=stamps.zone or stated_zone(stamps.columns, table)
     )
+
+
+def _carried_down(column: Column) -> Column:
+    """A date or year that stands once for the rows below it, as in merged cells, on each row."""
+    if "\n\n" not in column.text:
+        return column
+    cells = column.cells()
+    if cells.count("") < len(cells) / 2:
+        return column
+    return attrs.evolve(column, text="\n".join(accumulate(cells, lambda old, new: new or old)))
+
+
+def _with_ends(stamps: Stamps, columns: list[Column]) -> Stamps:
+    """Add the ends that bills and tariffs state. A last day counts in full."""
+    ends = [c for c in columns if c.kind == "date" and END.search(c.words)]
+    if not ends or END.search(stamps.columns[0].words) or stamps.clock_s.any():
+        return stamps
+    spelled = spell(ends[0].text)
+    year, month, day = ordered(spelled, stamps.order or "dmy")
+    days = day_numbers(full_years(year), month, day)
+    days[~spelled.understood | (year == NO_YEAR)] = np.nan
+    exclusive = np.isin(days[days > stamps.days], stamps.days).any()
+    return attrs.evolve(stamps, until_s=(days + (not exclusive)) * DAY)
 
 
 def _from_dates(table: Table, column: Column, options: DataFile) -> Stamps:
     form = numeric_form(column) if column.kind == "number" else "text"
-    if form in ("serial", "unix s", "unix ms"):
+    if form == "unix ns":
+        column = attrs.evolve(column, text=re.sub(r"(?m)\d{9}$", "", column.text))
+    if form in ("serial", "unix", "unix ms", "unix ns"):
         comma = "," in column.text
         numbers = read_numbers(table, column, "comma" if comma else "point")
         if form == "serial":
@@ -78,6 +117,17 @@ def _from_dates(table: Table, column: Column, options: DataFile) -> Stamps:
     text = column.text
     if form in ("year", "month"):
         text = re.sub(r"(?m)^(\d{4})\.?(\d\d)?$", lambda m: f"{m[1]}-{m[2] or '01'}", text)
+    sample = "\n".join(column.sample())
+    if len(set(re.findall(r"(?m):\d\d[-–](\d\d:\d\d)$", sample))) > 2:
+        # 14:00-15:00 is an interval, for an offset does not change from row to row.
+        text = re.sub(r"(?m)(?<=:\d\d)[-–]\d\d:\d\d$", "", text)
+    seasons = re.findall(r"(?m)^\d\d(\d\d)[/-](\d\d)$", sample)
+    if len(seasons) > 1 and all(int(second) == int(first) + 1 for first, second in seasons):
+        raise table.fault(
+            0,
+            f"{quoted(column.sample()[0])} in {column.title} is a season of two years; "
+            "write the day on which each one starts, such as 2024-10-01",
+        )
     spelled = spell(text)
     require(table, (column,), spelled.understood)
     order = options.date_order or date_order(table, column, spelled)
@@ -94,55 +144,13 @@ def _from_parts(table: Table, parts: dict[str, Column]) -> Stamps:
     if "month" not in used and "quarter" in parts:
         quarters = parts["quarter"]
         used["quarter"] = attrs.evolve(quarters, text=quarters.text.replace("Q", ""), kind="number")
-    fields = {part: whole_numbers(table, column, 2300) for part, column in used.items()}
+    fields = {part: whole_numbers(table, _carried_down(one), 2300) for part, one in used.items()}
     if "quarter" in fields:
         fields["month"] = 3 * fields["quarter"] - 2
     year = fields.get("year", np.full(count, NO_YEAR))
     month, day = (fields.get(part, np.ones(count, np.int64)) for part in ("month", "day"))
     stamps = from_fields(table, tuple(used.values()), year, month, day, np.zeros(count))
     return attrs.evolve(stamps, days=stamps.days + fields.get("doy", 1) - 1)
-
-
-def _with_clock(
-    table: Table, stamps: Stamps, columns: list[Column], parts: dict[str, Column]
-) -> Stamps:
-    """Add the time of day from columns of its own."""
-    free = [column for column in columns if column not in stamps.columns]
-    if clocks := [column for column in free if column.kind == "clock"]:
-        clock = min(clocks, key=lambda column: bool(END.search(column.words)))
-        spelled = spell(clock.text)
-        require(table, (clock,), spelled.understood)
-        offset_s = None if np.isnan(spelled.offset_s).all() else spelled.offset_s
-        clock_s = spelled.clock_s
-        # A day that runs from 01:00 to 00:00 means 24:00 by its last row.
-        same_day = np.diff(stamps.days) == 0
-        closing = np.append(False, same_day & (clock_s[1:] == 0) & (clock_s[:-1] >= 23 * HOUR))
-        clock_s = np.where(closing, DAY, clock_s)
-        used = (*stamps.columns, clock)
-        return attrs.evolve(stamps, clock_s=clock_s, offset_s=offset_s, columns=used)
-    named = (c for c in free if c.kind == "number" and re.fullmatch("time|(uhr)?zeit", c.words))
-    hours = parts.get("hour") or next(named, None)
-    if hours not in free or hours is None or len(np.unique(stamps.days)) == len(stamps.days):
-        return stamps
-    used = (*stamps.columns, hours)
-    if re.fullmatch(r"\d\d?-\d\d?", hours.sample()[0].replace(" ", "")):
-        hours = attrs.evolve(hours, text=re.sub(" ?-.*", "", hours.text), kind="number")
-    hour = read_numbers(table, hours)
-    if np.nanmax(hour) >= 100:
-        hour = hour // 100 + hour % 100 / 60
-    elif np.nanmax(hour) <= 1 and (hour % 1).any():
-        hour = hour * 24
-    require(table, (hours,), (hour >= 0) & (hour <= 25))
-    clock_s = np.round(hour * 60) * 60
-    if "minute" in parts:
-        clock_s = clock_s + whole_numbers(table, parts["minute"], 60) * 60
-        used = (*used, parts["minute"])
-    ordinal = bool(hour.min() >= 1 and hour.max() >= 24)
-    if ordinal and "minute" in parts and clock_s.max() > DAY:
-        return attrs.evolve(stamps, clock_s=clock_s - HOUR, columns=used)
-    short_day = ordinal and ((hour[:-1] == 23) & (hour[1:] == 1)).any()
-    elapsed = bool(hour.max() == 25 or short_day)
-    return attrs.evolve(stamps, clock_s=clock_s, columns=used, at_end=ordinal, elapsed=elapsed)
 
 
 def _bare_year(table: Table, options: DataFile) -> Stamps:

@@ -10,22 +10,41 @@ from .cells import tidy
 _BTU_KWH = 1055.05585262 / 3.6e6  # the International Table Btu
 _GALLON_M3 = 0.003785411784
 _CUBIC_FOOT_M3 = 0.028316846592
-_KW = {"w": 1e-3, "kw": 1.0, "mw": 1e3, "gw": 1e6, "mbh": 1e3 * _BTU_KWH, "btuh": _BTU_KWH}
-_KW |= {"watt": 1e-3, "kilowatt": 1.0, "megawatt": 1e3, "квт": 1.0, "мвт": 1e3}
+_KW = {"w": 1e-3, "kw": 1.0, "mw": 1e3, "gw": 1e6, "mbh": 1e3 * _BTU_KWH, "квт": 1.0, "мвт": 1e3}
 _KWH = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "gwh": 1e6, "j": 1 / 3.6e6, "kj": 1 / 3600}
 _KWH |= {"mj": 1 / 3.6, "gj": 1e3 / 3.6, "tj": 1e6 / 3.6, "kcal": 1.163e-3, "gcal": 1163.0}
 _KWH |= {"btu": _BTU_KWH, "kbtu": 1e3 * _BTU_KWH, "mmbtu": 1e6 * _BTU_KWH, "гкал": 1163.0}
 _KWH |= {"therm": 1e5 * _BTU_KWH, "dth": 1e6 * _BTU_KWH}
-_KG = {"kg": 1.0} | dict.fromkeys(("t", "tonne", "metric ton"), 1e3)
-_M3 = dict.fromkeys(("l", "litre", "liter", "ltr"), 1e-3) | {"hl": 0.1, "kl": 1.0}
+_KG = dict.fromkeys(("kg", "kilo", "kilogram"), 1.0) | {"lb": 0.45359237, "short ton": 907.18474}
+_KG |= dict.fromkeys(("t", "tonne", "metric ton", "tonnellata", "tonelada"), 1e3)
+_M3 = dict.fromkeys(("l", "litre", "liter", "litro", "ltr"), 1e-3) | {"hl": 0.1, "kl": 1.0}
 _M3 |= dict.fromkeys(("m3", "nm3", "sm3", "smc", "cbm", "cubic metre", "cubic meter"), 1.0)
+_M3 |= dict.fromkeys(("srm", "loose m3"), 1.0)
 _M3 |= dict.fromkeys(("gal", "gallon", "us gal", "us gallon"), _GALLON_M3)
 _M3 |= {"bbl": 42 * _GALLON_M3, "barrel": 42 * _GALLON_M3, "imperial gallon": 4.54609e-3}
 _M3 |= {"cubic feet": _CUBIC_FOOT_M3, "ccf": 100 * _CUBIC_FOOT_M3, "mcf": 1e3 * _CUBIC_FOOT_M3}
 _PER_HOUR = {"h": 1.0, "hr": 1.0, "hour": 1.0, "s": 3600.0, "d": 1 / 24, "day": 1 / 24}
+_PER_HOUR |= {"std": 1.0, "tag": 1 / 24, "jour": 1 / 24}
+_SPELLED = (
+    (r"\b(?:(k)ilo|(m)ega|(g)iga)?-?(?:(w)att|(j)oule)(?=s?\b|-?hour|stunde)", r"\1\2\3\4\5"),
+    (r"\b([kmg]?w)s?[-·.* ]?(?:h|hr|hours?|stunden?)\b", r"\1h"),
+    (r"\bmillion btu", "mmbtu"),
+    (r"btuh\b", "btu/h"),
+    (r"\bppl\b", "p/l"),
+)
+_SCALED = re.compile(
+    r"(?:(?:\bx ?|\* ?|[(\[/] ?|\bin )(?:10+|0[.,]0*1)|(?<!\d)(?:1[ ,.']?|')000|\b10e?[36]"
+    r"|\b(?:thousands?|millions?|tsd|mio)\b\.?(?: of)?) ?(?:[kmg]?[wj]|k?btu|therm)"
+    r"|(?:[wj]|wh|btu(?:/hr?)?)[)\]]? ?[x*] ?(?:10+|0[.,]0*1)"
+)
 
-_CENTS = r"(?<![^\W\d])(ct?s?|c€|€ ?ct?|(euro? ?)?cents?|¢|p|pence|gbp ?p|gbx|[øö]re|rp|rappen|gr)"
-_CURRENCY = rf"[€$£¥]|\b(eur|euros?|usd|dollars?|gbp|chf|dkk|sek|nok|pln|czk|kr)\b|{_CENTS} ?/"
+_CENT_WORDS = (
+    r"(?:¢|\b(?:cts?|c€|(?:euro?|us)?cent(?:s|imes?|esimi)?|c[eé]ntimos|pence|gbx|[øö]re|snt|rp|rappen"
+    r"|groszy?)(?![^\W\d]))"
+)
+_CENTS = rf"(?:(?<![^\W\d])(?:cs?|€ ?ct?|p|gbp ?p|gr|ore|(?:eur|usd?) ?c)|{_CENT_WORDS})"
+_WHOLE = r"[€$£¥]|\b(?:eur|euros?|usd|dollars?|gbp|chf|dkk|sek|nok|pln|czk|kr)\b"
+_CURRENCY = rf"{_WHOLE}|{_CENTS}\.? ?/"
 _OTHER = re.compile(
     r"°|%|\b(deg ?[cf]|m3|m2|bar|[hk]?pa|kg|l ?/ ?(s|h|min)|m ?/ ?s|hz|k?var|k?va|rpm|mm)\b|m3"
 )
@@ -40,7 +59,8 @@ _HEAT = re.compile(
     r"(?: ?(?:/|per ) ?(?P<per>\w+)| (?P<hourly>hr?)$)?(?!\w)"
 )
 _AMOUNT = re.compile(
-    rf"(?:(?P<count>1[ ,.']?000|100|thousand|million) ?)?(?P<unit>{_any_of(_KWH, _KG, _M3)})s?\b"
+    rf"(?:(?P<count>[1-9]\d?[ ,.']?000|[1-9]\d*|thousand|million) ?)?"
+    rf"(?P<unit>{_any_of(_KWH, _KG, _M3)})s?\b"
 )
 
 
@@ -54,11 +74,15 @@ class Unit:
 
 
 def _plain(text: str) -> str:
+    text = text[:300].replace("GBp", "pence")
     text = re.sub(
         r"(?<=[a-z]{2})(?=(?:[kKMG]W[hH]?|GJ)(?![a-z]))|(?<=[a-z])(?=Per[A-Z])", " ", text
     )
     text = re.sub(r"(?<=Per)(?=[A-Z])", " ", tidy(text)).lower().replace("_", " ").replace("^", "")
-    return re.sub(r"w[-·.]h(r|our)?\b", "wh", re.sub(r"\s+", " ", text)).strip()
+    text = re.sub(r"\s+", " ", text).strip()
+    for spelled, short in _SPELLED:
+        text = re.sub(spelled, short, text)
+    return text
 
 
 def is_unit(cell: str) -> bool:
@@ -91,7 +115,11 @@ def heat_unit(label: str) -> Unit | None:
         for found in _HEAT.finditer(part):
             name, per = found["unit"], found["per"] or found["hourly"]
             before, after = part[: found.start()], part[found.end() :]
-            if names_money(before) or before.endswith("per ") or (len(name) == 1 and after):
+            if (
+                names_money(before)
+                or before.endswith("per ")
+                or (len(name) == 1 and re.match("[^,]", after))
+            ):
                 continue
             shown = _shown(name)
             if name in _KW and not per:
@@ -102,8 +130,8 @@ def heat_unit(label: str) -> Unit | None:
                 units.append(Unit(shown, "kWh", _KWH[name]))
         if units:
             break
-    scaled = re.search(r"(\bx ?|\* ?|[(\[/] ?|in )(10+|0[.,]0*1|thousand) ?[kmg]?[wj]", text)
-    return units[0] if len(set(units)) == 1 and not scaled else None
+    share = re.search(r"[(\[](%|°\w|m3.*)[)\]]", text)
+    return units[0] if len(set(units)) == 1 and not (share or _SCALED.search(text)) else None
 
 
 def _shown(name: str) -> str:
@@ -114,6 +142,8 @@ def _shown(name: str) -> str:
 def price_unit(label: str) -> Unit | None:
     """The amount that a price is for. Cents count as hundredths of the currency."""
     text = _plain(label)
+    if re.search(rf"\b(?:mills|(?:tsd|mio|thousand|million|1000|k)\.? ?(?:{_CURRENCY}))", text):
+        return None
     for at in (
         *(per.end() for per in re.finditer(r"/ ?|\b(?:per|pro|je|par|pr\.?) ", text)),
         *(money.end() + 1 for money in re.finditer(_CURRENCY, text)),
@@ -128,10 +158,13 @@ def price_unit(label: str) -> Unit | None:
         marked = re.search(r"(/ ?|per )$", text[:at])
         if len(name) == 1 and not (marked or count or text.strip("[]()") == name):
             continue
-        size = {"": 1, "100": 100, "million": 1e6}.get(count, 1000)
-        cents = re.search(rf"{_CENTS} ?(/ ?|per |pro |je )?$", text[:at]) or re.search(
-            r"\b(ct|cents?|pence|[øö]re|rappen)\b", text
-        )
+        if count[:1].isdigit() and not marked and not re.fullmatch(r"1[ ,.']?0+", count):
+            continue
+        size = {"": 1, "thousand": 1e3, "million": 1e6}.get(count) or int(re.sub(r"\D", "", count))
+        cents = re.search(rf"{_CENTS}\.? ?(/ ?|per |pro |je )?$", text[:at])
+        # In "CT price, $/gal" the currency beside the amount is the one that counts.
+        whole = re.search(rf"(?:{_WHOLE}) ?(/ ?|per )$", text[:at])
+        cents = cents or re.search(_CENT_WORDS + (rf" ?(?:{_WHOLE})" if whole else ""), text)
         shown = "cents " * bool(cents) + "per " + f"{count} " * bool(count) + _shown(name)
         shown = re.sub(r"1[ ,.']000", "1000", shown)
         base = "kWh" if name in _KWH else "kg" if name in _KG else "m³"
@@ -140,18 +173,19 @@ def price_unit(label: str) -> Unit | None:
 
 
 def temperature_unit(label: str) -> str | None:
-    """°C, °F or K."""
-    text = _plain(label).replace("°", " °")
+    """°C, °F or K, or 0.1 °C for tenths."""
+    text = re.sub(r"\b(te?mp)([cf])\b", r"\1 \2", _plain(label).replace("°", " °"))
     for unit, letter, word in (
         ("°C", "c", "celsius"),
         ("°F", "f", "fahrenh"),
         ("K", "k", "kelvin"),
     ):
         if re.search(
-            rf"{word}|(° ?|\bdeg(rees?)? ?|grad ?|\bo){letter}\b|[(\[]{letter}[)\]]|\b{letter}$",
+            rf"{word}|(° ?|\bdeg(rees?|\.)? ?|grad ?|\bo){letter}\b|[(\[]{letter}[)\]]|\b{letter}$",
             text,
         ):
-            return unit
+            tenths = re.search(r"\b(0[.,]1|1/10|tenths?|zehntel)\b", text)
+            return "0.1 °C" if tenths and unit == "°C" else unit
     return None
 
 

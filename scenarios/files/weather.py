@@ -15,6 +15,7 @@ from .gaps import LongGapError, fill
 from .numbers import read_numbers, without_codes
 from .reading import Reading, describe
 from .rows import open_source
+from .spoken import spoken_length
 from .table import Column, Table, line_list, read_table
 from .timeline import Timeline, arrange
 from .units import Unit, irradiance_unit, temperature_unit
@@ -24,6 +25,7 @@ from .weather_layout import Layout
 from .zones import offset_at
 
 _CODES = [-99.0, -99.9, -999.0, -999.9, -9999.0, -9900.0, 9999.0, 9999.9]
+_LONGEST_SUN_STEP_S = 3 * HOUR
 _WATTS = Unit("W/m²", "W/m²", 1.0)
 
 
@@ -47,7 +49,12 @@ class WeatherReading(Reading):
         laid = self.laid(self.series, calendar)
         temperature, notes = fill(laid, self.step_s, calendar, self.gaps, self.name)
         sun, source = {}, self.name
-        for name, series in self.sun.items():
+        coarse = bool(self.sun) and self.step_s > _LONGEST_SUN_STEP_S
+        if coarse:
+            source += (
+                f", whose steps of {spoken_length(self.step_s)} are too long to follow the sun"
+            )
+        for name, series in () if coarse else self.sun.items():
             subject = f"the irradiance ({name.upper()}) of {self.name}"
             try:
                 laid = self.laid(series, calendar)
@@ -82,6 +89,7 @@ def read_weather(path: Path, options: DataFile, zone: str | None) -> WeatherRead
 
 
 def weather_from(layout: Layout, options: DataFile, zone: str | None) -> WeatherReading:
+    layout = _with_sound_site(layout)
     table, stamps = layout.table, layout.stamps
     column, *others = [table.column(options.column)] if options.column else air_columns(layout)
     degrees, unit = _temperatures(layout, column, options)
@@ -122,6 +130,17 @@ def weather_from(layout: Layout, options: DataFile, zone: str | None) -> Weather
     )
 
 
+def _with_sound_site(layout: Layout) -> Layout:
+    for key, most in (("latitude", 90), ("longitude", 360), ("altitude_m", 9000)):
+        value = getattr(layout, key)
+        if value is not None and not abs(value) <= most:
+            layout.table.notes.append(
+                f"the file's {key} of {value:g} is impossible and is not used; set weather.{key}"
+            )
+            layout = attrs.evolve(layout, **{key: None})
+    return layout
+
+
 def _values(layout: Layout, column: Column, options: DataFile, codes: list[float]) -> Floats:
     # The services write decimal points, unless a spreadsheet has been at the file.
     untouched = layout.format != "table" and "," not in column.text
@@ -137,8 +156,9 @@ def _temperatures(layout: Layout, column: Column, options: DataFile) -> tuple[Fl
     if unit is None:
         table.notes.append(f"{column.title} states no unit and is read in °C")
     codes = [*_CODES, 999.0, 999.9, *([99.9] if unit != "°F" else [])]
+    codes = [code for code in codes if code != -99 or unit != "0.1 °C"]
     values = _values(layout, column, options, codes)
-    to_celsius = {"°F": (values - 32) / 1.8, "K": values - 273.15}
+    to_celsius = {"°F": (values - 32) / 1.8, "K": values - 273.15, "0.1 °C": values / 10}
     return to_celsius.get(unit or "", values), unit or "°C"
 
 

@@ -2,18 +2,23 @@
 
 import re
 
+import numpy as np
+
 from ...agents.data_file import DataFile
 from . import columns
+from .day_rows import unfolded
 from .stamps import undated
 from .table import Column, Table
 from .times import read_stamps
-from .units import heat_unit, irradiance_unit, temperature_unit
+from .units import heat_unit, irradiance_unit, is_other_unit, temperature_unit
 from .weather_layout import Layout, is_typical
 
 _NOT_AIR = re.compile(
     r"dew|taupunkt|wet|soil|boden|ground|apparent|feels|chill|indoor|room|innen|raum|supply|return"
-    r"|flow|vorlauf|rucklauf|water|\b(t?min|t?max|m[ia][nx]imum|vl|rl|flag|quality)\b"
+    r"|flow|vorlauf|rucklauf|water|dwp|\d+ ?cm\b"
+    r"|\b(t?min|t?max|m[ia][nx]imum|vl|rl|flag|quality)\b"
 )
+_NO_TEMPERATURE = re.compile(r"humid|feuchte|wind|press|druck|rain|precip|cloud|snow|price|\brh\b")
 _OUTDOOR = re.compile(
     r"\bt?out|ambient|aussen|extern|\bestern|exterieur|\bude|\bute|dry ?bulb|\bair|luft"
 )
@@ -23,17 +28,19 @@ SUN = {
     "beam": re.compile(r"\bbhi\b|dire[ck]t|beam"),
     "ghi": re.compile(
         r"\bghi\b|\bg h\b|glob|irradia|radia[tzc]|strahlung|shortwave"
-        r"|\bsolar\b|sw dwn|swgdn"
+        r"|\bsolar\b|sw dwn|swgdn|\b(sw ?(down|in)|ssrd|cglo|glo|rsds)\b"
+        r"|rayonnement|irraggiam|straling"
     ),
 }
 _NOT_SUN = re.compile(
-    r"clear|tilt|\bpoa\b|plane|long ?wave|infrared|terrestrial|instant|\btoa\b|illum|angle|zenith|azimuth"
-    r"|elevation|source|uncert|flag|\b(net|uv|time)\b"
+    r"clear|tilt|\bpoa\b|plane|long ?wave|infrared|terrestrial|instant|\btoa\b|illum|angle"
+    r"|zenith|azimuth|elevation|source|uncert|flag|\b(net|uv|time)\b"
 )
 
 
 def plain_layout(table: Table, options: DataFile) -> Layout:
     """The layout of any table with time and temperature."""
+    table = table if options.column else unfolded(table)
     stamps = read_stamps(table, options)
     found: dict[str, tuple[str, ...]] = {}
     for column in columns.value_columns(table, stamps.columns):
@@ -55,6 +62,12 @@ def plain_layout(table: Table, options: DataFile) -> Layout:
         dni=found.get("dni", ()),
         dhi=found.get("dhi", ()),
         beam=found.get("beam", ()),
+        # These are Open-Meteo's names, in a file that has lost its first lines.
+        sun_before=bool(
+            table.find("temperature_2m")
+            and table.find("shortwave_radiation")
+            and np.ptp(stamps.clock_s)
+        ),
     )
 
 
@@ -83,7 +96,9 @@ def air_columns(layout: Layout) -> list[Column]:
         named = [
             column
             for column in air
-            if not columns.own_unit(column, heat_unit) and not SUN["ghi"].search(column.words)
+            if not columns.own_unit(column, heat_unit)
+            and not is_other_unit(" ".join(column.labels))
+            and not (SUN["ghi"].search(column.words) or _NO_TEMPERATURE.search(column.words))
         ]
     outdoor = [column for column in named if _OUTDOOR.search(column.words)]
     return [columns.only(table, outdoor or named, "the outdoor temperature")]

@@ -13,8 +13,9 @@ import numpy as np
 
 from ...agents.data_file import DataFile
 from ...sim.series import HOUR
+from .day_rows import unfolded
 from .rows import Row, Source
-from .table import read_table
+from .table import Column, Table, read_table
 from .times import read_stamps
 from .weather_dwd import dwd_station, reference_year
 from .weather_json import from_json
@@ -58,20 +59,39 @@ def _open_meteo(source: Source, head: list[Row], options: DataFile) -> Layout | 
     offset_s = site.get("utc_offset_seconds")
     zone = zone_of(source, keys[0] + 1, None if offset_s is None else offset_s / HOUR)
     stamps = read_stamps(table, options)
+    means = any(re.match(r"shortwave_radiation(?!_instant)", c.name) for c in table.columns)
+
+    def named(stem: str) -> tuple[str, ...]:
+        """Headings go on with _sum, _instant or the name of a weather model."""
+        names = (column.name for column in table.columns if column.name.startswith(stem))
+        return tuple(name for name in names if ("_instant" in name) != means)
+
     return Layout(
         format="Open-Meteo",
         table=table,
         stamps=attrs.evolve(stamps, zone=zone),
         temperature=("temperature_2m", "temperature_2m_mean"),
-        ghi=("shortwave_radiation", "shortwave_radiation_sum"),
-        dni=("direct_normal_irradiance",),
-        dhi=("diffuse_radiation",),
-        beam=("direct_radiation",),
-        sun_before=bool(np.ptp(stamps.clock_s)),
+        ghi=named("shortwave_radiation"),
+        dni=named("direct_normal_irradiance"),
+        dhi=named("diffuse_radiation"),
+        beam=named("direct_radiation"),
+        sun_before=means and bool(np.ptp(stamps.clock_s)),
         latitude=site.get("latitude"),
         longitude=site.get("longitude"),
         altitude_m=site.get("elevation"),
     )
+
+
+def _months_of(table: Table, parameter: Column) -> Table:
+    """The temperature of NASA POWER's monthly table, which has a row a parameter and year."""
+    rows = [row for row, cell in enumerate(parameter.cells()) if cell == "T2M"]
+    columns = [
+        attrs.evolve(column, text="\n".join(np.array(column.cells())[rows]))
+        for column in table.columns
+    ]
+    table = unfolded(attrs.evolve(table, columns=columns, lines=table.lines[rows]))
+    *times, values = table.columns
+    return attrs.evolve(table, columns=[*times, attrs.evolve(values, name="T2M")])
 
 
 def _power(source: Source, head: list[Row], options: DataFile) -> Layout | None:
@@ -80,6 +100,8 @@ def _power(source: Source, head: list[Row], options: DataFile) -> Layout | None:
         return None
     table = read_table(source, head[head.index(end) + 1])
     said = table.preamble
+    if (parameter := table.find("PARAMETER")) and "T2M" in parameter.cells():
+        table = _months_of(table, parameter)
     longitude, missing = said_number("longitude", said), said_number("missing", said)
     # Local solar time is the offset of the site's 15° band of longitude.
     solar = re.search(r"\bUTC\b", said) is None and longitude is not None

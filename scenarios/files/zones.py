@@ -9,6 +9,7 @@ from ...sim.series import DAY, HOUR, Floats
 
 _EPOCH = datetime(1970, 1, 1)
 _CHANGING = ("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York")
+_FURTHER = ("America/Chicago", "America/Denver", "America/Los_Angeles", "Australia/Sydney")
 
 
 def moment(utc_s: float) -> datetime:
@@ -63,6 +64,15 @@ def to_utc(wall_s: Floats, values: Floats, zone: tzinfo) -> tuple[Floats, np.nda
                 second[-1] = len(same) > 1 or bool(turned[rows == same[0]][0])
             utc_s[same[second]] = time - after[same[second]]
     return utc_s, before < after
+
+
+def zone_with(wall_s: Floats, offsets_s: Floats) -> str | None:
+    """A zone whose clock changes are those that the stamps' own offsets show."""
+    for name in (*_CHANGING, *_FURTHER):
+        before, after = offsets(wall_s, time_zone(name))
+        if ((offsets_s == before) | (offsets_s == after)).all():
+            return name
+    return None
 
 
 def changing_zone(wall_s: Floats) -> tuple[str, int] | None:

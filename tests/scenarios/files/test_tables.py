@@ -11,6 +11,7 @@ from boilerhouse.agents.data_file import LoadFile
 from boilerhouse.scenarios.files.load import read_load
 from boilerhouse.scenarios.files.text import read_text
 from boilerhouse.sim.errors import InputError
+from sample_files import workbook
 
 A, B, C = (f"2025-01-13 0{hour}:00" for hour in range(3))
 BODY = f"{A},1200.5\n{B},900\n{C},30.25\n"
@@ -166,18 +167,6 @@ def test_refusal_names_the_cause(load, text, keys, said):
 )
 def test_numbers(load, text, keys, values):
     assert load(text, **keys).series.values.tolist() == values
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, cells in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in cells:
-            sheet.append(row)
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
 
 
 HOURS = [[datetime(2025, 1, 13, hour), kw] for hour, kw in enumerate([1200.5, 900, 30.25])]
