@@ -173,7 +173,8 @@ def chart(run: Run, signals: Mapping[str, Signal], start_s: float, end_s: float)
         traces.append(stepped("", floor, **band, fill="none", showlegend=False, hoverinfo="skip"))
         for code, (mode, colour) in enumerate(zip(modes.states, lane["colours"], strict=True)):
             share = Steps(modes.series.edges_s, modes.series.values == code).means(edges).values
-            traces.append(stepped(mode, share, **band, fillcolor=colour, hoverinfo="skip"))
+            look = band | {"fillcolor": colour, "hoverinfo": "skip"}
+            traces.append(stepped(f"mode {mode}", share, **look))
     layout = _layout(zone, bool(drawn["fills"]), [lane["name"] for lane in lanes])
     return Chart(f"Dispatch{how}", traces, layout, height=560)
 

@@ -25,6 +25,11 @@ class Clock {
     return this.start + time + this.offset(time);
   }
 
+  /** The time at which the clock has moved on by so many seconds. */
+  after(time, seconds) {
+    return this.timesAt(this.wall(time) + seconds)[0] ?? time + seconds;
+  }
+
   /** The times at which the clock shows this: none in spring's gap, two in autumn's fold. */
   timesAt(wall) {
     const near = wall - this.start;

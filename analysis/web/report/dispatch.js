@@ -31,7 +31,8 @@ class Dispatch {
     const how = step ? `${MEAN_NAMES.get(step)} means` : thinned ? "means (see below)" : "exact";
     byId("window").value = `${view.clock.brief(view.from)} to ${view.clock.brief(view.to)}, ${how}`;
     for (const button of byId("spans").children) {
-      button.ariaPressed = Math.min(button.dataset.span, view.clock.duration) === view.span;
+      const span = Math.min(button.dataset.span, view.clock.duration);
+      button.ariaPressed = span === view.span || (span >= DAY && span === view.clockSpan);
     }
     this.#writeLegends();
     this.#placeCursor();

@@ -22,6 +22,11 @@ class View {
     return this.to - this.from;
   }
 
+  /** The span as the clock shows it, on which a day of 25 hours is a day. */
+  get clockSpan() {
+    return this.clock.wall(this.to) - this.clock.wall(this.from);
+  }
+
   /** The chosen event, or else the last before now; -1 if there is none. */
   get latest() {
     return this.chosen ?? countUpTo(this.events.time, this.now) - 1;
@@ -66,7 +71,7 @@ class View {
     const step = span >= DAY ? DAY : span >= 6 * HOUR ? HOUR : span >= HOUR ? 15 * MINUTE : 1;
     const latest = Math.min(time, time - span / 2 + step / 2);
     const from = step > 1 ? this.clock.marks(latest - 2 * step, latest, step).at(-1) : latest;
-    this.show(from, from + span);
+    this.show(from, span >= DAY ? this.clock.after(from, span) : from + span);
   }
 
   /** The instant to keep in sight when zooming: the replay's, if it is in the window. */
@@ -79,15 +84,17 @@ class View {
   }
 
   pan(spans) {
-    this.show(this.from + spans * this.span, this.to + spans * this.span);
+    const { clock, from, to, clockSpan } = this;
+    if (clockSpan % DAY || !clockSpan) this.show(from + spans * this.span, to + spans * this.span);
+    else this.show(clock.after(from, spans * clockSpan), clock.after(to, spans * clockSpan));
   }
 
   /** Move the replay. The window turns over like a page to keep it in sight. */
   goTo(time, chosen = null) {
     [this.now, this.chosen] = [clamp(time, 0, this.clock.duration), chosen];
-    if (this.now < this.from || this.now > this.to) {
-      this.pan(Math.floor((this.now - this.from) / this.span));
-    }
+    const hidden = () => this.now < this.from || this.now > this.to;
+    // A change of the clock on the way can leave the first turn short.
+    for (let turn = 0; turn < 3 && hidden(); turn++) this.pan(Math.floor((this.now - this.from) / this.span));
     this.#tell("now");
   }
 
