@@ -24,6 +24,7 @@ _GROUP_COLOURS = dict(
     )
 )
 _POINTS = 1500
+_NET = {"color": theme.INK, "symbol": "diamond", "size": 9, "line": {"color": "white", "width": 1}}
 _ZERO = {"zerolinecolor": theme.MUTED}
 
 
@@ -53,7 +54,7 @@ def cash_flows(case: InvestmentCase, title: str = "Cash flow of each year") -> C
         for group, saved in case.savings.items()
     ]
     net = {"type": "scatter", "mode": "markers", "name": "net", "x": years}
-    net |= {"y": case.appraisal.cash_flows, "marker": {"color": theme.INK, "symbol": "diamond"}}
+    net |= {"y": case.appraisal.cash_flows, "marker": _NET}
     layout = {
         "barmode": "relative",
         "hovermode": "x unified",

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+from ..sim.errors import InputError
 from . import money_charts as charts
 from . import money_tables as tables
 from . import theme
 from .investment_case import InvestmentCase
 from .pages import Block, Bullets, Folded, KeyFigure, KeyFigures, Page, Row, Section, Text
+from .price_risk import price_risk
 from .risk_case import RiskCase
+
+_FIRST_LOOK_PATHS = 4000
 
 
 def invest_page(case: InvestmentCase) -> Page:
@@ -31,9 +35,32 @@ def invest_page(case: InvestmentCase) -> Page:
                 Folded("The figures by year", [tables.cash_flows(case)]),
             ],
         ),
+        *_under_random_prices(case),
         Section("Costs", [tables.annuities(case), *([bought] if bought.rows else [])]),
     ]
     return Page(f"Investment: {case.project.name}", blocks, f"against {case.baseline.name}")
+
+
+def _under_random_prices(case: InvestmentCase) -> list[Section]:
+    """A first look at the risk, at the scenario's own discount rate, if any price is random."""
+    bills = [*case.baseline.fuels.items(), *case.project.fuels.items()]
+    stated = [(fuel, bill.price_change) for fuel, bill in bills if bill.price_change and bill.cost]
+    changes, rates = dict(stated), (case.terms.discount_rate,) * 2
+    if not changes or any(changes[fuel] != change for fuel, change in stated):
+        return []
+    try:
+        drawn = price_risk(
+            case.project, case.baseline, changes, paths=_FIRST_LOOK_PATHS, discount_rates=rates
+        )
+    except InputError as error:
+        return [Section("Under random prices", [Text(f"Not shown: {error}.", "warning")])]
+    study = RiskCase(case=case, drawn=drawn, seed=0, discount_rate=rates)
+    said = (
+        f"{tables.risk_verdict(study)} The same year's fuel is priced again on each path. "
+        "The command risk also draws the discount rate, and shows the causes."
+    )
+    both = Row([charts.cash_flow_fan(study), charts.npv_histogram(study)])
+    return [Section("Under random prices", [Text(said), both])]
 
 
 def risk_page(study: RiskCase) -> Page:
@@ -56,10 +83,7 @@ def risk_page(study: RiskCase) -> Page:
     causes += [charts.npv_regression(study)] if drawn.project.npv_on_discount_rate else []
     prices: list[Block] = [tables.price_changes(study)] if drawn.changes else []
     prices += _in_pairs([charts.price_fan(study, fuel, colours[fuel]) for fuel in drawn.changes])
-    prices += [
-        Text(f"The changes of {first} and {second} have a correlation of {value:.2f}.", "note")
-        for (first, second), value in study.correlations.items()
-    ]
+    prices += [Text(tables.correlations(study), "note")] if study.correlations else []
     fitted: list[Block] = [
         Row([charts.history(fuel, fit), charts.fit(fuel, fit)]) for fuel, fit in study.fits.items()
     ]

@@ -15,6 +15,10 @@ def money(amount: float, currency: str = "", digits: int = 0) -> str:
     return f"{amount:z,.{digits}f} {currency}".rstrip()
 
 
+def _years(count: int) -> str:
+    return f"{count} year{'s' * (count != 1)}"
+
+
 def plants(case: InvestmentCase) -> list[str]:
     return [f"Project:  {case.project.name}", f"Baseline: {case.baseline.name}"]
 
@@ -23,7 +27,7 @@ def invest_verdict(case: InvestmentCase) -> str:
     npv, terms = case.appraisal.npv, case.terms
     return (
         f"Against its baseline, the project {'gains' if npv >= 0 else 'loses'} "
-        f"{money(abs(npv), terms.currency)} in today's money over {terms.years} years at "
+        f"{money(abs(npv), terms.currency)} in today's money over {_years(terms.years)} at "
         f"{terms.discount_rate * 100:g}% a year."
     )
 
@@ -76,10 +80,11 @@ def purchases(case: InvestmentCase) -> Table:
             "-" if part.size is None else f"{part.size:,.6g}",
             money(part.price, case.terms.currency),
             str(part.year),
-            f"{part.life_years} years" if part.life_years else "-",
+            _years(part.life_years) if part.life_years else "-",
         ]
         for role, plant in (("project", case.project), ("baseline", case.baseline))
         for name, part in plant.parts.items()
+        if part.size != 0
     ]
     return Table(["plant", "part", "size", "price today", "year", "life"], rows, "Investments")
 
@@ -111,9 +116,9 @@ def risk_verdict(study: RiskCase) -> str:
         loss = "Every path ends in a loss" if outcome.chance_of_loss else "No path ends in a loss"
     return (
         "Against its baseline, the project has a mean net present value of "
-        f"{money(outcome.npv.mean, terms.currency)} over {terms.years} years, on {study.paths:,} "
-        f"{'averaged ' * (study.drawn.mode == 'averaged')}price paths discounted at "
-        f"{low if low == high else f'{low} to {high}'}. {loss}."
+        f"{money(outcome.npv.mean, terms.currency)} over {_years(terms.years)}, "
+        f"on {study.paths:,} {'averaged ' * (study.drawn.mode == 'averaged')}price paths "
+        f"discounted at {low if low == high else f'{low} to {high}'}. {loss}."
     )
 
 
@@ -146,13 +151,13 @@ def findings(study: RiskCase) -> list[str]:
     """The paths whose indicators do not exist, and the regression on the discount rate."""
     outcome, currency = study.drawn.project, study.case.terms.currency
     lacking = {
-        "have no rate of return": (outcome.chance_of_no_irr, outcome.irr),
-        "have several rates of return": (outcome.chance_of_several_irrs, outcome.irr),
-        "never pay back": (outcome.chance_of_no_payback, outcome.payback_years),
+        "have no rate of return": (outcome.chance_of_no_irr, outcome.irr and "IRR"),
+        "have several rates of return": (outcome.chance_of_several_irrs, outcome.irr and "IRR"),
+        "never pay back": (outcome.chance_of_no_payback, outcome.payback_years and "payback"),
     }
     said = [
         f"Of the paths, {percent(share)} {what}"
-        + (", and are left out of that row." if row else ".")
+        + (f", and are left out of the row for {row}." if row else ".")
         for what, (share, row) in lacking.items()
         if share
     ]
@@ -169,6 +174,14 @@ def price_changes(study: RiskCase) -> Table:
     drawn = study.drawn
     rows = [_spread_row(fuel, drawn.yearly_change(fuel), "{:z.2%}") for fuel in drawn.changes]
     return Table(_SPREAD_HEADER, rows, "Change of price in a year")
+
+
+def correlations(study: RiskCase) -> str:
+    given, count = study.correlations, len(study.drawn.changes)
+    if len(set(given.values())) == 1 and len(given) == count * (count - 1) / 2 > 1:
+        return f"The changes of each two fuels have a correlation of {max(given.values()):.2f}."
+    pairs = (f"{first} and {second} {value:.2f}" for (first, second), value in given.items())
+    return f"Correlation of the changes: {'; '.join(pairs)}."
 
 
 def fits(study: RiskCase) -> Table:
@@ -200,11 +213,19 @@ def ranking(study: RiskCase) -> Table:
             money(outcome.npv.deviation, currency),
             f"{outcome.irr.p50:z.1%}" if outcome.irr else "mostly none",
             percent(outcome.chance_of_loss),
-            percent(study.drawn.chance_best[outcome.name]),
+            f"{percent(study.drawn.chance_best[outcome.name])} of paths",
             money(outcome.running_cost, currency),
         ]
 
-    header = ["", "mean NPV", "deviation", "median IRR", "loss", "best", "running costs"]
+    header = [
+        "",
+        "mean NPV",
+        "deviation",
+        "median IRR",
+        "chance of a loss",
+        "best on",
+        "running costs",
+    ]
     return Table(header, [*map(row, study.drawn.ranking)], "Ranking of fuels, each burnt alone")
 
 

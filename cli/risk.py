@@ -154,6 +154,8 @@ def _fits(
     every: str | None,
     years: tuple[int, int] | None,
 ) -> "dict[str, PriceFit]":
+    from ..agents.data_file import DataFile
+    from ..sim.spec import rules
     from ..studies.price_history import fit_prices
 
     files = dict(
@@ -162,6 +164,8 @@ def _fits(
     if not files and (columns or read or every or years):
         raise InputError("--column, --read, --every and --history-years need --history FUEL=FILE")
     common = dict(_pair("--read", text, "KEY=VALUE, such as sheet=Prices") for text in read)
+    for key in common.keys() - rules(DataFile):
+        raise InputError(f"--read: {key} is an unknown key; {suggest(key, rules(DataFile))}")
     options = {fuel: dict(common) for fuel in files}
     for text in columns:
         fuel, _, name = text.partition("=")

@@ -37,7 +37,7 @@ def invest(project: Plant, baseline: Plant) -> InvestmentCase:
         return case
     note = (
         f"The first year's price of {random} is one random path, so these figures move with the "
-        "seed. The study risk gives their mean and spread."
+        "seed. The command risk gives their mean and spread."
     )
     return attrs.evolve(case, notes=(*case.notes, note))
 

@@ -4,7 +4,7 @@ from datetime import date
 import boilerhouse as bh
 import numpy_financial as npf
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 HEAT = 10 * 8760
@@ -124,3 +124,63 @@ def test_the_figures_come_from_the_stored_log_alone(tmp_path):
     assert json.dumps(stored) == json.dumps(bh.summarize(run).to_dict())
     assert stored["cost"]["incentives"] == pytest.approx(-0.01 * HEAT)
     assert stored["economics"]["investment"] == 7
+
+
+def test_each_kind_of_upkeep_and_the_ash_by_hand():
+    upkeep = {"per_kwh": 0.001, "per_year": 150, "per_start": 7, "share": 0.02}
+    found = summary(
+        {
+            "boilers.main": {f"maintenance_{key}": value for key, value in upkeep.items()},
+            "boilers.main.planned_outages": [["03-01", "03-02"]],
+            "boilers.main.electricity_share": 0.01,
+            "fuels.wood": {"kwh_per_kg": 3.4, "moisture": 0.3, "maintenance_per_kwh": 0.012},
+            "fuels.wood.ash_share": 0.02,
+            "fuels.wood.ash_cost_per_kg": 0.15,
+            "fuels.electricity.price_per_kwh": 0.25,
+            "economics.carbon_price_per_tonne": 80,
+        }
+    )
+    heat = HEAT - 240
+    fuel = heat / 0.8
+    assert found.cost.maintenance == pytest.approx(
+        0.001 * heat + 150 + 2 * 7 + 0.02 * 0.04 * fuel + 0.012 * fuel
+    )
+    assert found.cost.ash == pytest.approx(fuel / 3.4 * 0.7 * 0.02 * 0.15)
+    assert found.cost.electricity == pytest.approx(0.01 * heat * 0.25)
+    assert found.cost.carbon == pytest.approx(fuel * 0.02 / 1000 * 80)
+
+
+AMOUNTS = st.just(0) | st.floats(0.001, 0.9)
+
+
+@settings(max_examples=25)
+@given(amounts=st.tuples(*[AMOUNTS] * 7), lead_h=st.integers(0, 4000), seed=st.integers(0, 99))
+def test_every_item_adds_to_the_total_and_to_the_first_year(amounts, lead_h, seed):
+    ash, upkeep, charge, carbon, damage, grant, power = amounts
+    change = {"alpha": 2, "beta": 2, "lowest": -0.2, "highest": 0.2}
+    fuel = {"preset": "pellets", "price_per_kwh": 0.04, "price_change": change}
+    changes = {
+        "seed": seed,
+        "fuels": {"wood": fuel | {"ash_cost_per_kg": ash}, "other": fuel},
+        "fuels.electricity.price_per_kwh": power,
+        "boilers.main": {"fuel": ["wood", "other"], "electricity_share": 0.02},
+        "boilers.main.maintenance_per_kwh": upkeep,
+        "boilers.main.emissions.g_per_kwh.nox": 0.2,
+        "silos.silo": {"boilers": ["main"], "volume_m3": 5, "lead_time_h": lead_h},
+        "silos.silo.charge_per_lorry": 100 * charge,
+        "economics": {"carbon_price_per_tonne": 100 * carbon, "damage_per_kg": {"nox": damage}},
+        "investments.boiler": {"cost": 9000, "maintenance_share": 0.01},
+        "incentives.state": {"kind": "grant", "share": grant},
+    }
+    run = bh.simulate(bh.load(PLANT, changes))
+    found = bh.summarize(run)
+    cost = found.to_dict()["cost"]
+    total = cost.pop("total")
+    assert sum(cost.values()) == pytest.approx(total)
+    assert sum(one.cost for one in found.fuels.values()) == pytest.approx(cost["fuel"])
+    bought = run.events.query("event in ('stock', 'delivery')")
+    assert cost["fuel"] == pytest.approx(bought["value"].sum() - found.silos.silo.closing_value)
+    # The appraisal takes another way from the log to the same money.
+    paid = total - cost["damage"] - cost["capital"] - cost["incentives"]
+    assert bh.invest(run, run).project.costs()[1] == pytest.approx(paid)
+    assert cost["incentives"] == pytest.approx(npf.pmt(0.05, 20, 9000 * grant))
