@@ -13,6 +13,7 @@ from ..sim.log import Role, Track
 from ..sim.sections import SECTIONS, Section
 from ..sim.spec import setting, spec
 from ..sim.tables import LARGEST
+from ..sim.words import amount
 from .boiler import BoilerAgent
 from .controllers.dispatch import NoTank
 from .controllers.interface import View
@@ -84,7 +85,7 @@ class OwnSource(Agent):
         supply = self._ask(self._view)
         if bool(supply.heat_kw) != bool(self.kw):
             event, self.mode = ("start", "on") if supply.heat_kw else ("stop", "off")
-            reason = supply.reason or f"load {lack_kw:,.0f} kW, fill {self.store.fill:.0%}"
+            reason = supply.reason or f"load {amount(lack_kw)} kW, fill {self.store.fill:.0%}"
             self.circuit.alert(self.log(event, reason, self.circuit.cause, heat_kw=supply.heat_kw))
         if (supply.heat_kw, supply.electricity_kw) != (self.kw, self._electricity_kw):
             self.kw, self._electricity_kw = supply.heat_kw, supply.electricity_kw

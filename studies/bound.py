@@ -12,13 +12,15 @@ import numpy as np
 
 from ..agents.boiler import BoilerAgent
 from ..agents.controllers.forecast import expected_demand
+from ..agents.controllers.fuel_course import FuelCourse
 from ..agents.load import Demand
+from ..agents.silo import SiloAgent
 from ..agents.tank import TankAgent
 from ..scenarios.plant import wire
-from ..scenarios.scenario import Scenario
 from ..sim.circuit import Circuit
 from ..sim.kernel import Simulation
 from ..sim.series import HOUR, Floats, Steps, add, combine
+from .cells import Source, scenario_of
 from .fired import Fired, regular_output
 from .least_cost import Piece, Storage, Unsolved, least_cost
 
@@ -31,7 +33,7 @@ _WHY_NOT = {
     "tank": "is stratified, so the heat that it can take and give depends on how it is run",
     "collector": "has a yield that depends on how the tank is run",
     "link": "passes heat between circuits as their temperatures allow",
-    "silo": "lets fuel be bought at one time and burnt at another",
+    "silo": "buys at prices that differ, so the cost of its fuel depends on when it orders",
 }
 
 
@@ -47,8 +49,8 @@ class Bound:
     unmet_kwh: float | None = None
     """The part of it that is left out, because the plant cannot serve all."""
     notes: tuple[str, ...] = ()
-    _serving_all: float = attrs.field(default=0.0, repr=False)
-    _savings: Floats = attrs.field(default=np.zeros((0, 2)), repr=False)
+    _serving_all: float = attrs.field(default=0.0, repr=False, alias="serving_all")
+    _savings: Floats = attrs.field(default=np.zeros((0, 2)), repr=False, alias="savings")
 
     def allowing(self, unmet_kwh: float) -> float | None:
         """The bound for a run that left this much heat unmet, at whatever times.
@@ -69,9 +71,9 @@ class Bound:
         return {key: getattr(self, key) for key in keys} | {"notes": list(self.notes)}
 
 
-def bound(scenario: Scenario) -> Bound:
+def bound(scenario: Source) -> Bound:
     """The least fuel cost of the scenario's plant, on the same weather, prices and failures."""
-    sim = wire(scenario.layout)
+    sim = wire(scenario_of(scenario).layout)
     obstacles = list(_obstacles(sim))
     if obstacles:
         more = f"; and {len(obstacles) - 3} more" if len(obstacles) > 3 else ""
@@ -93,9 +95,17 @@ def bound(scenario: Scenario) -> Bound:
 def _obstacles(sim: Simulation) -> Iterator[str]:
     """Every agent is one, unless it is known not to be."""
     for agent in sim.agents.values():
+        if isinstance(agent, SiloAgent) and _has_one_price(agent):
+            continue
         if agent.kind not in _UNDERSTOOD and type(agent) not in (Demand, TankAgent):
             why = _WHY_NOT.get(agent.kind, "is equipment whose limits are not known")
             yield f"{agent.facts.get('table', agent.name)} {why}"
+
+
+def _has_one_price(silo: SiloAgent) -> bool:
+    """Then it can only run dry, which saves nothing."""
+    prices = FuelCourse(silo.boilers[0]).prices.values
+    return len(silo.fuels) == 1 and prices.min() == prices.max()
 
 
 def _of_circuit(circuit: Circuit) -> Bound:

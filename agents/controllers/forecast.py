@@ -9,7 +9,7 @@ import numpy as np
 from ...sim.circuit import Circuit
 from ...sim.series import DAY, HOUR, Floats, Steps, add
 from ...sim.streams import stream
-from ..fuel import Market
+from ..market import Market
 
 METHODS = ("perfect", "persistence", "noisy")
 
@@ -98,20 +98,17 @@ class Outlook:
         brought_kw = self._blurred(self.brought, edges_s) + steady_kw
         return self._blurred(self.demand, edges_s) - brought_kw
 
-    def price_per_kwh(self, fuel: str, edges_s: Floats) -> Floats:
-        return self._means(self.markets[fuel].prices, edges_s)
-
     def forecast(self, edges_s: Floats) -> Forecast:
         weather = self._sim.layout.weather
         sun = weather and weather.ghi_w_m2
         return Forecast(
             self.load_kw(edges_s),
-            {fuel: self.price_per_kwh(fuel, edges_s) for fuel in self.markets},
-            weather and self._means(weather.temperature_c, edges_s),
+            {fuel: self.means(market.prices, edges_s) for fuel, market in self.markets.items()},
+            weather and self.means(weather.temperature_c, edges_s),
             sun and self._blurred(sun, edges_s),
         )
 
-    def _means(self, series: Steps, edges_s: Floats) -> Floats:
+    def means(self, series: Steps, edges_s: Floats) -> Floats:
         if id(series) not in self._courses:
             self._courses[id(series)] = Course(series)
         course = self._courses[id(series)]
@@ -120,7 +117,7 @@ class Outlook:
         return course.means(edges_s[:-1], edges_s[1:])
 
     def _blurred(self, series: Steps, edges_s: Floats) -> Floats:
-        means = self._means(series, edges_s)
+        means = self.means(series, edges_s)
         if self.method != "noisy" or not means.any():
             return means
         kept = np.exp(-np.diff(edges_s) / HOUR / ERROR_MEMORY_H)

@@ -12,6 +12,7 @@ from ..outages import planned_spans
 from .crews import Firing
 from .dispatch import Dispatcher
 from .forecast import Course, Outlook
+from .fuel_course import FuelCourse
 from .planning import PlanFailed
 from .prospect import Prospect
 
@@ -27,9 +28,12 @@ class Horizon:
     ) -> None:
         self._agent, self._sim, self._outlook = agent, agent.sim, outlook
         self._start_cost = start_cost
-        self._firing_of = {b: Firing.of(b.name, b.spec) for b in agent.boilers}
+        self._known: dict[tuple[BoilerAgent, str], tuple[Firing, FuelCourse]] = {}
         calendar = agent.sim.calendar
-        self._outages = {b: planned_spans(b.spec.planned_outages, calendar) for b in agent.boilers}
+        self._outages = {
+            b: planned_spans(b.spec.planned_outages, calendar) + self._fuel(b).announced_gaps()
+            for b in agent.boilers
+        }
         self.step_h = step_h or self._step_of_prices()
         self._origin_s = float(calendar.hour_edges()[1]) % HOUR if self.step_h <= 1 else 0.0
         circuit = agent.circuit
@@ -44,17 +48,34 @@ class Horizon:
         self.firings: list[Firing] = []
         self.edges_s: list[float] = []
 
+    def _on_its_fuel(self, boiler: BoilerAgent) -> tuple[Firing, FuelCourse]:
+        key = boiler, boiler.fuel
+        if key not in self._known:
+            self._known[key] = Firing.of(boiler.name, boiler.spec), FuelCourse(boiler)
+        return self._known[key]
+
+    def _fuel(self, boiler: BoilerAgent) -> FuelCourse:
+        return self._on_its_fuel(boiler)[1]
+
+    def _prices(self, boiler: BoilerAgent, edges_s: Floats) -> Floats:
+        """Per kWh of its present fuel, or of as much of a later one as gives the same heat."""
+        fuel, spec = self._fuel(boiler), boiler.spec
+        prices = self._outlook.means(fuel.heat_prices, edges_s) * spec.efficiency_at(spec.max_kw)
+        if fuel.from_silo:
+            # What it burns is bought again at some other time, so no hour is cheaper than another.
+            prices[:] = np.average(prices, weights=np.diff(edges_s))
+        return floats(prices)
+
     def _step_of_prices(self) -> float:
-        markets, hours_s = self._outlook.markets, self._sim.calendar.hour_edges()
-        changes_s = np.concatenate(
-            [markets[boiler.fuel].prices.edges_s[1:-1] for boiler in self._agent.boilers]
-        )
+        hours_s = self._sim.calendar.hour_edges()
+        piped = [fuel for fuel in map(self._fuel, self._agent.boilers) if not fuel.from_silo]
+        changes_s = np.concatenate([[], *(fuel.price_changes_s() for fuel in piped)])
         fits = (h for h in (1.0, 0.5) if not ((changes_s - hours_s[1]) % (h * HOUR)).any())
         return next(fits, 0.25)
 
     def next_plan_s(self, every_h: float) -> float:
         """A step's edge. A plan is no good for longer than a repair is expected to take."""
-        repairs = (b.spec.repair_h for b in self._agent.boilers if _broken(b))
+        repairs = (b.spec.repair_h for b in self._agent.boilers if self._broken(b))
         steps = max(round(min(every_h, *repairs, inf) / self.step_h), 1)
         return float(self._edges_ahead(steps)[-1])
 
@@ -71,7 +92,7 @@ class Horizon:
         available = self._availability(edges_s)
         self.edges_s = edges_s.tolist()
         self.boilers = [boiler for boiler, steps in available.items() if steps.any()]
-        self.firings = [self._firing_of[boiler] for boiler in self.boilers]
+        self.firings = [self._on_its_fuel(boiler)[0] for boiler in self.boilers]
         if not self.boilers:
             raise PlanFailed("every boiler is down")
         outlook, store = self._outlook, self._agent.store
@@ -85,7 +106,7 @@ class Horizon:
             load_kw=load_kw,
             peak_kw=load_kw + self._above_mean_kw(edges_s),
             error=self._error,
-            fuel_prices=floats([outlook.price_per_kwh(b.fuel, edges_s) for b in self.boilers]),
+            fuel_prices=floats([self._prices(boiler, edges_s) for boiler in self.boilers]),
             available=floats([available[boiler] for boiler in self.boilers]),
             standby_kw=sum(
                 b.max_kw for b in self._agent.boilers if b not in self.boilers and not b.down
@@ -107,7 +128,7 @@ class Horizon:
         for boiler, steps in down.items():
             for start_s, end_s in self._outages[boiler]:
                 steps |= (start_s <= starts_s) & (starts_s < end_s)
-            if _broken(boiler):
+            if self._broken(boiler):
                 steps |= starts_s < self._sim.now + boiler.spec.repair_h * HOUR
         any_down = np.any(list(down.values()), axis=0)
         return {
@@ -131,7 +152,8 @@ class Horizon:
         mean_kw = self._demand.means(floats([now]), floats([end_s]))[0]
         return float(mean_kw - self._outlook.demand.at(now))
 
-
-def _broken(boiler: BoilerAgent) -> bool:
-    """Whether it is down, with no known end."""
-    return any(kind != "maintenance" for kind in boiler.down)
+    def _broken(self, boiler: BoilerAgent) -> bool:
+        """Whether it is down, with no known end."""
+        now = self._sim.now
+        announced = any(start_s <= now < end_s for start_s, end_s in self._outages[boiler])
+        return "failure" in boiler.down or (bool(boiler.down) and not announced)

@@ -13,9 +13,9 @@ from ...sim.circuit import Circuit, Store
 from ...sim.clock import Calendar
 from ...sim.errors import InputError, suggest
 from ...sim.kernel import Simulation
-from ...sim.series import HOUR
+from ...sim.series import HOUR, floats
 from ..boiler import BoilerAgent
-from ..fuel import Market, market_name
+from ..market import Market, market_name
 from .forecast import Forecast, Outlook
 
 MOST_FORECAST_STEPS = 100_000
@@ -219,7 +219,8 @@ class View:
         if method not in self._outlooks:
             self._outlooks[method] = Outlook(self._post.circuit, method)
         steps = max(ceil(round(hours / step_h, 9)), 1)
-        return self._outlooks[method].forecast(self.now_s + HOUR * step_h * np.arange(steps + 1))
+        edges_s = floats(self.now_s + HOUR * step_h * np.arange(steps + 1))
+        return self._outlooks[method].forecast(edges_s)
 
 
 Controller: TypeAlias = Callable[[View], Decision]

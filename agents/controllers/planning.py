@@ -118,9 +118,9 @@ class Plan:
         costs = np.stack([offer.costs(load_kw[:, None] + net_kw) for offer in self._offers], axis=1)
         for crew, cycle in enumerate(self._cycles):
             if cycle:
-                steady = costs[:, crew, len(levels) - 1]
-                cycling = cycle.cost(load_kw, self._offers[crew].bend_costs[:, 0])
-                np.minimum(steady, cycling, out=steady)
+                at_min = self._offers[crew].bend_costs[:, :1]
+                cycling = cycle.costs(load_kw[:, None], net_kw, at_min)
+                np.minimum(costs[:, crew], cycling, out=costs[:, crew])
         costs = np.where(allowed[:, None], costs * hours[:, None], NEVER)[:, self._crew_of]
         return sliding_window_view(costs, len(levels), axis=2)[:, :, ::-1]
 
@@ -186,15 +186,13 @@ class Plan:
                 continue
             net_kw = np.concatenate([to_levels_kw, offer.bends_kw[step] - now.load_kw])
             net_kw = np.minimum(np.maximum(net_kw, lowest_kw), highest_kw)
-            costs = offer.costs_in(step, now.load_kw + net_kw)
-            cycling = cycle and cycle.cost(floats(now.load_kw), offer.bend_costs[step, 0])
-            if cycling is not None and cycling < costs[0]:
-                costs[0] = cycling
-            else:
-                cycle = None
+            hourly = steady = offer.costs_in(step, now.load_kw + net_kw)
+            if cycle and now.load_kw < offer.min_kw:
+                at_min = offer.bend_costs[step, 0]
+                hourly = np.minimum(steady, cycle.costs(floats(now.load_kw), net_kw, at_min))
             ahead = self._ahead[step, self._state(crew, now)]
             ends_kwh = stored_kwh + net_kw * hours
-            costs = costs * hours + np.interp(ends_kwh, levels, ahead)
+            costs = hourly * hours + np.interp(ends_kwh, levels, ahead)
             if stored_kwh < 0:
                 # The reserve has been drawn on, and is made good before anything is stored.
                 costs -= np.minimum(ends_kwh, 0.0) * max(
@@ -206,7 +204,8 @@ class Plan:
                 cost += NEVER / 1e10
             if cost < least:
                 least = cost
-                best = offer, float(net_kw[place]), None if place else cycle, ahead, ends_kwh[place]
+                cycling = cycle if hourly[place] < steady[place] else None
+                best = offer, float(net_kw[place]), cycling, ahead, ends_kwh[place]
         if best is None:
             raise PlanFailed("no choice has a cost that is a number")
         offer, kw, cycle, ahead, end_kwh = best

@@ -21,6 +21,7 @@ from ...sim.sections import register
 from ...sim.series import DAY, HOUR, floats
 from ...sim.spec import setting, spec
 from ...sim.tables import shown
+from ...sim.words import amount
 from ..boiler import IGNITING
 from .base import ControllerSpec
 from .dispatch import Dispatcher
@@ -61,7 +62,8 @@ class Predictive(ControllerSpec):
     )
     replan_h: float | None = setting(
         "The time between plans. By default a quarter of the horizon with a perfect forecast, and "
-        "else an eighth. A boiler that goes down or comes back brings a new plan at once.",
+        "else an eighth. A boiler that goes down, comes back or changes its fuel brings a new plan "
+        "at once.",
         default=None,
         unit="h",
         at_least=0.25,
@@ -129,18 +131,18 @@ class _Strategy:
         self._plan: Plan | None = None
         self._failure = ""
         self._due_s = 0.0
-        self._down: list[bool] = []
+        self._supply: list[tuple[bool, str]] = []
         self._switched: dict[str, tuple[bool, float]] = {}
 
     def decide(self, view: View) -> Decision:
-        now, down = view.now_s, [bool(boiler.down) for boiler in self._agent.boilers]
+        now, supply = view.now_s, [(bool(b.down), b.fuel) for b in self._agent.boilers]
         for boiler in self._agent.boilers:
             lit, _ = self._switched.setdefault(boiler.name, (False, -inf))
             if boiler.lit != lit:
                 self._switched[boiler.name] = boiler.lit, now
         try:
-            if now >= self._due_s or down != self._down:
-                self._down = down
+            if now >= self._due_s or supply != self._supply:
+                self._supply = supply
                 self._replan(now)
             if self._plan:
                 return self._follow_plan(self._plan, view)
@@ -162,7 +164,7 @@ class _Strategy:
         self._due_s = min(self._due_s, horizon.edges_s[-1])
         self._plan, self._failure = Plan(prospect, horizon.step_h), ""
         hours, peak_kw = float(prospect.hours.sum()), float(prospect.peak_kw.max())
-        reason = f"planned {hours:,.0f} h ahead, for a load of up to {peak_kw:,.0f} kW"
+        reason = f"planned {hours:,.0f} h ahead, for a load of up to {amount(peak_kw)} kW"
         self._agent.log("plan", reason, self._agent.circuit.cause, hours=hours, peak_kw=peak_kw)
 
     def _follow_rule(self, view: View) -> Decision:
@@ -232,8 +234,8 @@ class _Strategy:
             mode = (
                 "charge" if net_kw > small_kw else "discharge" if net_kw < -small_kw else "follow"
             )
-        fires = ", ".join(f"{boiler.name} {kw:,.0f} kW" for boiler, kw in outputs.items())
-        reason = f"the plan gives {fires or 'no fire'} at a load of {view.load_kw:,.0f} kW"
+        fires = ", ".join(f"{b.name} {amount(round(kw, 2))} kW" for b, kw in outputs.items())
+        reason = f"the plan gives {fires or 'no fire'} at a load of {amount(view.load_kw)} kW"
         setpoints: dict[str, Setpoint] = {b.name: AtLeast(kw) for b, kw in outputs.items()}
         if not view.capacity_kwh:
             return Decision(mode, setpoints, reason)
@@ -252,8 +254,8 @@ class _Strategy:
         )
         on = view.fill < high and not view.full if boiler.lit else view.fill <= low
         reason = (
-            f"load {view.load_kw:,.0f} kW is below {boiler.name}'s least {boiler.min_kw:,.0f} kW; "
-            f"it fires from a fill of {low:.0%} to {high:.0%}"
+            f"load {amount(view.load_kw)} kW is below {boiler.name}'s least "
+            f"{amount(boiler.min_kw)} kW; it fires from a fill of {low:.0%} to {high:.0%}"
         )
         setpoint = AtLeast(boiler.min_kw) if on else 0.0
         return Decision("cycle", {boiler.name: setpoint}, reason, (low, high))

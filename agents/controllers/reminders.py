@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from ...sim.kernel import Simulation
-from ..fuel import Market
+from ..market import Market
 
 
 class Reminders:

@@ -131,7 +131,17 @@ class Cycle:
         dying_kwh = np.maximum(boiler.min_kw / 2 - load_kw, 0.0) * boiler.burn_out_h
         return low_kwh, prospect.room_kwh - dying_kwh
 
-    def cost(self, load_kw: Floats, cost_at_min: Floats) -> Floats:
+    def costs(self, load_kw: Floats, net_kw: Floats, cost_at_min: Floats) -> Floats:
+        """The mean cost per hour while the tank takes ``net_kw``, which cannot be above 0.
+
+        What the tank gives saves the boiler's fuel. Without that, stored heat would seem to be
+        worth nothing, and be used up beside a dearer boiler.
+        """
+        steady = self._steady_cost(load_kw, cost_at_min)
+        possible = (net_kw <= 0) & (-net_kw < load_kw)
+        return np.where(possible, steady + net_kw * cost_at_min / self._boiler.min_kw, NEVER)
+
+    def _steady_cost(self, load_kw: Floats, cost_at_min: Floats) -> Floats:
         """The mean cost per hour of serving a load below the minimum."""
         boiler, prospect = self._boiler, self._prospect
         low_kwh, high_kwh = self.levels_kwh(load_kw)

@@ -57,6 +57,34 @@ def test_it_fills_the_tank_before_maintenance():
     assert outcome(scenario).unmet_kwh == approx(0, abs=1e-6)
 
 
+def fuels(**chips):
+    return {"chips": {"price_per_kwh": 0.03, **chips}, "gas": {"price_per_kwh": 0.08}}
+
+
+def test_it_fills_the_tank_before_an_announced_lack_of_fuel():
+    lack = [[START + timedelta(hours=5), START + timedelta(hours=7)]]
+    tank = tank_of(100, loss_w_per_k=5)
+    scenario = plant([40] * 9, tank=tank, controller=PREDICTIVE, fuels=fuels(interruptions=lack))
+    assert outcome(scenario).sources.gas.heat_kwh == approx(0, abs=1e-6)
+
+
+def test_it_stores_heat_before_a_dearer_fuel_takes_over():
+    lack = [[START + timedelta(hours=3), START + timedelta(hours=5)]]
+    terms = fuels(interruptions=lack) | {"pellets": {"price_per_kwh": 0.025}}
+    wood = {"fuel": ["chips", "pellets"], "efficiency_by_fuel": {"pellets": 0.5}}
+    tank = tank_of(100, loss_w_per_k=1)
+    scenario = plant([40] * 5, wood=wood, tank=tank, controller=PREDICTIVE, fuels=terms)
+    assert outcome(scenario).cost.fuel == approx(200 * 0.03, rel=5e-3)
+
+
+def test_it_chases_no_tariff_with_fuel_that_lies_in_a_silo():
+    terms = fuels(kwh_per_kg=4, tariffs=[{"hours": ["00:00-06:00"], "factor": 0.5}])
+    silos = {"silo": {"boilers": ["wood"], "capacity_kg": 1000, "initial_fill": 1}}
+    tank = tank_of(300, loss_w_per_k=50)
+    scenario = plant([40] * 24, tank=tank, controller=PREDICTIVE, fuels=terms, silos=silos)
+    assert outcome(scenario).sources.wood.heat_kwh == approx(960)
+
+
 def test_it_fires_the_backup_early_for_a_peak_that_the_boilers_cannot_meet():
     scenario = plant([100, 100, 190], gas={"max_kw": 30}, tank=tank_of(80), controller=PREDICTIVE)
     assert outcome(scenario).unmet_kwh == approx(0, abs=1e-6)

@@ -188,3 +188,51 @@ def test_the_command_prints_the_bound(cli):
     expected = cost(bh.load("district", {"period.end": "2025-01-08"}))
     assert json.loads(cli(*arguments, "--json").out)["fuel_cost"] == expected
     assert f"{expected:,.0f}" in cli(*arguments).out
+
+
+def market(loads_kw, fuels, **more):
+    """The small plant with other terms for its fuels, which can lie in a silo."""
+    usual = {"chips": {"price_per_kwh": 0.03}, "gas": {"price_per_kwh": 0.08}}
+    names = {*usual, *fuels}
+    terms = {n: {"kwh_per_kg": 4, **usual.get(n, {}), **fuels.get(n, {})} for n in sorted(names)}
+    return plant(loads_kw, fuels=terms, **more)
+
+
+SECOND_HOUR = [[START + timedelta(hours=1), START + timedelta(hours=2)]]
+SILO = {"boilers": ["wood"], "capacity_kg": 100, "initial_fill": 1, "lead_time_h": 30}
+
+
+def test_a_boiler_with_several_fuels_burns_each_in_its_time():
+    fuels = {"chips": {"interruptions": SECOND_HOUR}, "pellets": {"price_per_kwh": 0.05}}
+    wood = {"fuel": ["chips", "pellets"], "efficiency_by_fuel": {"chips": 0.75}}
+    assert cost(market([60, 60], fuels, wood=wood)) == approx(80 * 0.03 + 60 * 0.05)
+
+
+def test_a_boiler_with_no_fuel_burns_nothing_to_keep_warm():
+    scenario = market(
+        [60, 60], {"chips": {"interruptions": SECOND_HOUR}}, wood={"standing_loss_kw": 2}
+    )
+    assert cost(scenario) == approx(62 * 0.03 + 60 * 0.08)
+
+
+def test_a_silo_has_a_bound_only_while_its_fuel_has_one_price():
+    scenario = market([50] * 24, {}, wood={"standing_loss_kw": 2}, silos={"silo": SILO})
+    assert cost(scenario) == approx(1200 * 0.03)
+    assert "silo buys at prices" in bh.bound(with_prices(scenario, chips=[0.02, 0.04])).reason
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_controller_beats_it_on_a_market(seed):
+    random = np.random.default_rng(seed)
+    chance = {"interruption_every_h": 15, "interruption_h": 5}
+    night = {"tariffs": [{"hours": ["22:00-06:00"], "factor": 0.3}]}
+    fuels = {"chips": chance, "pellets": {"price_per_kwh": 0.05} | chance | night, "gas": night}
+    wood = {"preset": "chips", "fuel": ["chips", "pellets"], "efficiency_by_fuel": {"chips": 0.8}}
+    more = {"wood": wood}
+    if seed % 2:
+        more = {"wood": {"standing_loss_kw": 9}, "silos": {"silo": SILO | {"capacity_kg": 400}}}
+    for kind in ("priority", "thresholds", "predictive"):
+        loads, controller = random.uniform(0, 160, 48), {"kind": kind}
+        scenario = market(loads, fuels, tank=tank_of(200), controller=controller, seed=seed, **more)
+        summary = bh.summarize(bh.simulate(scenario))
+        assert summary.cost.fuel >= bh.bound(scenario).allowing(summary.unmet_kwh) - 1e-6
