@@ -1,5 +1,6 @@
 """Kinds that users add: how they are registered, and how they travel to other processes."""
 
+import ast
 import linecache
 import sys
 from collections.abc import Callable
@@ -7,7 +8,6 @@ from functools import partial
 from hashlib import sha256
 from types import ModuleType
 from typing import Any, ClassVar, cast
-from uuid import uuid4
 
 import attrs
 
@@ -16,6 +16,17 @@ from ..sim.sections import SECTIONS, register
 from ..sim.spec import Spec, rules, spec
 from .own_code import explain_failure
 from .own_keys import keys_of
+
+_PURE_MODULES = {
+    *("__future__", "attrs", "bisect", "boilerhouse", "calendar", "collections", "dataclasses"),
+    *("datetime", "enum", "functools", "heapq", "itertools", "math", "numpy", "operator"),
+    *("random", "scipy", "statistics", "typing", "zoneinfo"),
+}
+_READING = {
+    *("open", "load", "loadtxt", "loadmat", "genfromtxt", "fromfile", "memmap", "open_run"),
+    *("fit_prices", "input", "exec", "eval", "__import__"),
+}
+"""The calls by which those modules, or Python itself, reach beyond the file."""
 
 
 @attrs.frozen
@@ -28,6 +39,21 @@ class Plugin:
     @property
     def digest(self) -> str:
         return sha256(self.source.encode()).hexdigest()
+
+    @property
+    def self_contained(self) -> bool:
+        """Whether it reads no file and imports only modules that are known not to change."""
+        for node in ast.walk(ast.parse(self.source)):
+            match node:
+                case ast.Import(names=names) if not all(_is_pure(one.name) for one in names):
+                    return False
+                case ast.ImportFrom(module=module) if not _is_pure(module or ""):
+                    return False
+                case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)) if (
+                    name in _READING
+                ):
+                    return False
+        return True
 
     def install(self) -> None:
         """Run the file, unless its kinds are still those in force."""
@@ -54,6 +80,10 @@ class Plugin:
                 "above a function or class in it"
             )
         _KINDS_OF[self] = kinds
+
+
+def _is_pure(module: str) -> bool:
+    return module.partition(".")[0] in _PURE_MODULES
 
 
 def _print_aside(*values: object, file: Any = None, **options: Any) -> None:
@@ -88,7 +118,8 @@ class OwnKind:
             taken = [*dir(self.base), *rules(cast(Any, self.base)), "own", "kind", "enabled"]
             fields, hints = keys_of(self.code, taken)
             body = {"__annotations__": hints, "__doc__": self.code.__doc__, "own": self, **fields}
-            register(section, spec(type(name, (self.base,), body)), kind=name, rank=self.base.rank)
+            made: Any = type(name, (self.base,), body)
+            register(section, spec(made), kind=name, rank=self.base.rank)
             _KINDS[self.key] = self
         return SECTIONS[section].kinds[name]
 
@@ -145,8 +176,8 @@ class Kit:
     """All the users' kinds of one process, to be sent to another."""
 
     kinds: tuple[OwnKind, ...]
-    fingerprint: str
-    """Differs whenever the code may. Code that came from no file cannot be vouched for."""
+    fingerprint: str | None
+    """Differs whenever the code does. None if it came from no file, or depends on other files."""
 
     def install(self) -> None:
         for kind in self.kinds:
@@ -155,8 +186,9 @@ class Kit:
 
 def carried() -> Kit:
     kinds = tuple(_KINDS.values())
-    marks = {kind.plugin.digest if kind.plugin else uuid4().hex for kind in kinds}
-    return Kit(kinds, "+".join(sorted(marks)))
+    plugins = {kind.key: p for kind in kinds if (p := kind.plugin) and p.self_contained}
+    marks = sorted((key, plugin.digest) for key, plugin in plugins.items())
+    return Kit(kinds, repr(marks) if len(plugins) == len(kinds) else None)
 
 
 def forget() -> None:

@@ -38,7 +38,7 @@ def command(
 ) -> None:
     """Compare scenarios or controllers on the same weather, prices and failures."""
     from ..studies.compare import compare, numbered
-    from ..studies.compare_page import differences_table, figures_table, verdict
+    from ..studies.compare_page import differences_table, figures_tables, verdict
     from .terminal import print_json, say, warn
 
     load_plugins(plugins)
@@ -63,5 +63,5 @@ def command(
         print_json(result.to_dict())
         return
     say(verdict(result))
-    print_study_tables([figures_table(result), *[differences_table(result)] * (replications > 1)])
+    print_study_tables(figures_tables(result) + [differences_table(result)] * (replications > 1))
     say(f"\nOpen {folder / 'compare.html'} in a browser.")

@@ -39,18 +39,22 @@ def study_folder(out: Path | None, scenario: str, study: str) -> Path:
 @contextmanager
 def progress_bar(folder: Path) -> Iterator[Callable[[int, int], None]]:
     """A bar on standard error, or a line now and then if that is no terminal."""
-    from .terminal import plain
+    from ..agents.plugins import carried
+    from .terminal import plain, warn
 
+    keeping = carried().fingerprint is not None
+    if not keeping:
+        warn(
+            "a plug-in reads files or imports modules that may change, so no run is kept for later"
+        )
     try:
         if sys.stderr.isatty():
             yield from _bar()
         else:
             yield _lines()
     except KeyboardInterrupt:
-        print(
-            plain(f"Interrupted. Finished runs are kept in {folder}; the same command goes on."),
-            file=sys.stderr,
-        )
+        kept = f" Finished runs are kept in {folder}; the same command goes on."
+        print(plain(f"Interrupted.{kept * keeping}"), file=sys.stderr)
         raise typer.Exit(130) from None
 
 

@@ -20,7 +20,7 @@ from ..scenarios.document import file_tables, with_changes
 from ..scenarios.inputs import Files
 from ..scenarios.loading import load
 from ..scenarios.plant import simulate
-from ..scenarios.scenario import Scenario
+from ..scenarios.scenario import Scenario, checked
 from ..sim.errors import BoilerhouseError, InputError
 from .grid import as_json
 
@@ -75,7 +75,7 @@ class Cell:
 
 def compute(
     plant: bytes | tuple[Kit, Scenario],
-    changes: dict[str, Any],
+    document: dict[str, Any],
     readings: Readings,
     work: Callable[..., dict[str, Any]],
     arguments: tuple[Any, ...],
@@ -86,8 +86,8 @@ def compute(
             with _installing:
                 kit, scenario = pickle.loads(plant) if isinstance(plant, bytes) else plant
                 kit.install()
-                if changes:
-                    scenario = _knowing(scenario, readings).changed(changes)
+                if document is not scenario.document:
+                    scenario = _variant(scenario, document, readings)
             result = work(scenario, *arguments)
         return zlib.compress(json.dumps(result, allow_nan=False, separators=(",", ":")).encode())
     except BoilerhouseError as error:
@@ -96,25 +96,28 @@ def compute(
         return f"{type(error).__name__}: {error}; run this cell alone to see where"
 
 
-def _knowing(scenario: Scenario, readings: Readings) -> Scenario:
-    return attrs.evolve(scenario, files=Files(scenario.files.known | readings))
+def _variant(base: Scenario, document: dict[str, Any], readings: Readings) -> Scenario:
+    return checked(document, base.label, base.folder, Files(base.files.known | readings))
 
 
 class Inputs:
     """Reads here, and once, the files that cells name and their scenario does not."""
 
-    def __init__(self, scenario: Scenario, plugins: str) -> None:
+    def __init__(self, scenario: Scenario, plugins: str | None) -> None:
         self._scenario, self._plugins = scenario, plugins
         self._known = dict(scenario.files.known)
         self._read = {_sources(scenario.document): (scenario.files.used, Readings())}
 
-    def of(self, order: Order) -> tuple[str, Readings]:
-        """A hash of all that goes into the cell, and the further readings that it needs."""
+    def of(self, order: Order) -> tuple[str, dict[str, Any], Readings]:
+        """A hash of all that goes into the cell, its tables, and the further readings for them.
+
+        The changes are made here, since where a file is found depends on the disk.
+        """
         base = self._scenario
         document = with_changes(base.document, order.changes, base.folder)
         sources = _sources(document)
         if sources not in self._read:
-            files = _knowing(base, self._known).changed(order.changes).files
+            files = _variant(base, document, self._known).files
             self._known |= files.known
             digests = {file["sha256"] for file in files.used.values()}
             more = {
@@ -125,7 +128,7 @@ class Inputs:
             self._read[sources] = files.used, more
         used, more = self._read[sources]
         work = [order.work.__module__, order.work.__qualname__, order.arguments]
-        return _hash([document, base.name, used, self._plugins, work]), more
+        return _hash([document, base.name, used, self._plugins, work]), document, more
 
 
 def _sources(document: dict[str, Any]) -> str:

@@ -227,7 +227,8 @@ def _unlike_terms(cases: list[Case]) -> Iterator[str]:
 def _price_terms(plant: Scenario, fuel: str) -> list[Any]:
     resolved = plant.layout.resolved
     table = resolved["fuels"][fuel]
-    prices = {key: value for key, value in table.items() if "price" in key and "file" not in key}
+    keys = [key for key in table if "price" in key and "file" not in key]
+    prices = {key: table.get(key) for key in (*keys, "tariffs", "basis", "unit")}
     return [prices, resolved["inputs"].get(f"fuels.{fuel}", {}).get("sha256"), table.get("column")]
 
 

@@ -61,14 +61,22 @@ def _spread(measure: Measure, found: Estimate | None, sign: bool = False) -> str
     return measure.text(found.mean, sign) + half
 
 
-def figures_table(result: Comparison) -> Table:
-    rows = [
-        [m.label, *(_spread(m, result.estimate(name, m.key)) for name in result.cases)]
-        for m in result.measures
-    ]
-    count = len(result.seeds)
+def figures_tables(result: Comparison) -> list[Table]:
+    """The plant's figures, and those of each source."""
+
+    def rows(by_source: bool) -> list[list[str]]:
+        return [
+            [m.label, *(_spread(m, result.estimate(name, m.key)) for name in result.cases)]
+            for m in result.measures
+            if m.key.startswith("sources.") == by_source
+        ]
+
+    count, header = len(result.seeds), ["", *result.cases]
     note = f"Means of {count} replications, with {CONFIDENCE:.0%} confidence intervals."
-    return Table(["", *result.cases], rows, note=note if count > 1 else "")
+    return [
+        Table(header, rows(False), note=note if count > 1 else ""),
+        Table(header, rows(True), "By source"),
+    ]
 
 
 def differences_table(result: Comparison) -> Table:
@@ -86,12 +94,12 @@ def differences_table(result: Comparison) -> Table:
 
 def compare_page(result: Comparison) -> Page:
     charted = [measure for measure in result.measures if measure.key in CHARTED]
-    names = list(result.cases)
+    names, (figures, by_source) = list(result.cases), figures_tables(result)
     bars = [_bars(result, measure) for measure in charted]
     blocks: list[Block] = [
         Text(verdict(result), "verdict"),
         *warnings(result.notes),
-        Section("Figures", [figures_table(result), *_about_the_bound(result)]),
+        Section("Figures", [figures, *_about_the_bound(result), by_source]),
         Section("Charts", in_pairs([_sources(result), *bars])),
     ]
     if len(names) > 1:

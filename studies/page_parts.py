@@ -2,11 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 
-from ..analysis.pages import Block, Row, Text
+from ..analysis.pages import Block, Bullets, Folded, Row, Text
+
+MOST_WARNINGS = 3
 
 
 def warnings(notes: Iterable[str]) -> list[Block]:
-    return [Text(note, "warning") for note in notes]
+    """The first few stand out. The others are folded, so that they push no result away."""
+    notes = list(notes)
+    count = MOST_WARNINGS if len(notes) > MOST_WARNINGS + 1 else len(notes)
+    blocks: list[Block] = [Text(note, "warning") for note in notes[:count]]
+    if more := notes[count:]:
+        blocks.append(Folded(f"{len(more)} more warnings", [Bullets(more)]))
+    return blocks
 
 
 def in_pairs(blocks: Sequence[Block]) -> list[Block]:

@@ -30,6 +30,7 @@ class _Waiting(NamedTuple):
     number: int
     order: Order
     key: str
+    document: dict[str, Any]
     readings: Readings
 
 
@@ -60,7 +61,7 @@ class Runner:
         with ExitStack() as stack:
             if self._address is not None:
                 self._cluster = stack.enter_context(closing(Cluster(self._address)))
-            if self._out is not None:
+            if self._out is not None and self._kit.fingerprint is not None:
                 self._kept = stack.enter_context(closing(KeptCells(self._out)))
             self._open = stack.pop_all()
         return self
@@ -83,7 +84,7 @@ class Runner:
                 waiting[number] = found
         with closing(self._computed(list(waiting.values()))) as results:
             for number, result in results:
-                _, order, key, _ = waiting.pop(number)
+                _, order, key, *_ = waiting.pop(number)
                 if isinstance(result, bytes):
                     cells[number] = Cell(order.changes, packed=result)
                     if self._kept:
@@ -102,12 +103,12 @@ class Runner:
         if order.scenario not in self._inputs:
             self._inputs[order.scenario] = Inputs(order.scenario, self._kit.fingerprint)
         try:
-            key, readings = self._inputs[order.scenario].of(order)
+            key, document, readings = self._inputs[order.scenario].of(order)
         except InputError as error:
             return Cell(order.changes, error=str(error))
         if self._kept and (packed := self._kept.get(key)):
             return Cell(order.changes, kept=True, packed=packed)
-        return _Waiting(number, order, key, readings)
+        return _Waiting(number, order, key, document, readings)
 
     def _computed(self, waiting: list[_Waiting]) -> workers.Results:
         if self._cluster:
@@ -132,8 +133,8 @@ class Runner:
             for scenario in dict.fromkeys(one.order.scenario for one in waiting)
         }
         return (
-            (number, (plants[order.scenario], order.changes, readings, order.work, order.arguments))
-            for number, order, _, readings in waiting
+            (number, (plants[order.scenario], document, readings, order.work, order.arguments))
+            for number, order, _, document, readings in waiting
         )
 
     def _packed(self, scenario: Scenario) -> Any:
@@ -173,9 +174,16 @@ def refuse_all_failed(cells: Sequence[Cell]) -> None:
 
 
 def failure_notes(cells: Sequence[Cell], most: int = 10) -> list[str]:
-    failed = [cell for cell in cells if cell.error]
-    notes = [f"{spelled(cell.set)} failed: {one_line(cell.error)}" for cell in failed[:most]]
-    return notes + ([f"{len(failed) - most:,} more cells failed."] if len(failed) > most else [])
+    """A line for each reason."""
+    by_reason: dict[str, list[Cell]] = {}
+    for cell in (cell for cell in cells if cell.error):
+        by_reason.setdefault(one_line(cell.error), []).append(cell)
+    notes = [
+        f"{spelled(first.set)}{f' and {len(more):,} more' * bool(more)} failed: {why}"
+        for why, (first, *more) in list(by_reason.items())[:most]
+    ]
+    untold = sum(map(len, list(by_reason.values())[most:]))
+    return notes + [f"{untold:,} more cells failed for other reasons."] * bool(untold)
 
 
 def one_line(error: str | None) -> str:

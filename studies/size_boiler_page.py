@@ -85,7 +85,9 @@ class BoilerTelling(Telling[BoilerSizing]):
         rules = {name: trial for name, trial in self.study.rules.items() if not trial.error}
         marker = {"symbol": "diamond", "size": 9, "color": theme.INK}
         trace = self.points("Rules of thumb", list(rules.values()), SIZE, y, marker=marker)
-        places = ["top left", "bottom right", "top center"]
+        places = ["top left", "bottom right" if y is self.cost else "top right", "top right"]
+        if y.key == "co2_saved_kg_per_year":
+            places = ["bottom left", "bottom right", "bottom right"]
         return trace | {"mode": "markers+text", "text": list(rules), "textposition": places}
 
     def _costs(self) -> Chart:

@@ -70,20 +70,22 @@ class Telling(Generic[S]):
         return self._said(limit.key, f"{side} ", limit.value)
 
     def misses(self, trial: Trial) -> str:
-        missed = [limit.key for limit in self.study.limits if limit.miss(trial[limit.key])]
-        said = [self._said(key, "", trial[key] or 0.0) for key in missed]
+        said = [self._said(key, "", trial[key] or 0.0) for key in self._missed(trial)]
         return " and ".join(said) or "a limit missed as the demand grows"
+
+    def _missed(self, trial: Trial) -> list[str]:
+        return [limit.key for limit in self.study.limits if limit.miss(trial[limit.key])]
+
+    def _title(self, key: str) -> str:
+        """As it stands within a sentence."""
+        title = measure_of(key, self._summary).title
+        return title if title == key or title[1:2].isupper() else title.lower()
 
     def _said(self, key: str, side: str, value: float) -> str:
         measure = measure_of(key, self._summary)
         amount = f"{value * measure.factor:,.4g}" if measure.unit == "%" else measure.text(value)
         unit = measure.unit if measure.unit in ("", "%") else f" {measure.unit}"
-        title = (
-            measure.title
-            if measure.title.isupper() or measure.title == key
-            else measure.title.lower()
-        )
-        return f"{title} of {side}{amount}{unit}"
+        return f"{self._title(key)} of {side}{amount}{unit}"
 
     def columns(self) -> list[Measure]:
         investment = self.fitted(Measure("investment", "Investment", self.currency))
@@ -97,13 +99,18 @@ class Telling(Generic[S]):
                 *names[number : number + 1],
                 *self.values(trial),
                 *(measure.text(trial[measure.key]) for measure in columns),
-                "failed" if trial.error else "met" if trial.feasible else "missed",
+                self._kept(trial),
             ]
             for number, trial in enumerate(trials)
         ]
         header = [*[""] * bool(names), *self.headings(), *(m.label for m in columns), "Limits"]
         best = [number for number, trial in enumerate(trials) if trial is self.study.best]
         return Table(header, rows, title, marked=best[:1])
+
+    def _kept(self, trial: Trial) -> str:
+        if trial.error or trial.feasible:
+            return "failed" if trial.error else "met"
+        return f"missed: {', '.join(map(self._title, self._missed(trial))) or 'in a later year'}"
 
     def headings(self) -> list[str]:
         return list(self.study.axes)
@@ -191,7 +198,14 @@ class Telling(Generic[S]):
             self.points("Pareto front", self.study.front, x, y, **on_front),
             *self.marks(x, y),
         ]
-        return self.chart("Cost against CO2", traces, x.label, y.label)
+        if len(front := self.study.front) < 3:
+            return self.chart("Cost against CO2", traces, x.label, y.label)
+        near = {
+            "xaxis": theme.axis(x.label, range=_around(x, front)),
+            "yaxis": theme.axis(y.label, range=_around(y, front)),
+        }
+        note = "Near the front. Double-click to see every trial."
+        return self.chart("Cost against CO2", traces, x.label, y.label, note, **near)
 
     def _profile(self, path: str) -> Chart:
         feasible = [trial for trial in self.trials if trial.feasible]
@@ -199,3 +213,10 @@ class Telling(Generic[S]):
         traces = [self.points("Trials", feasible, path, self.cost, marker=grey)]
         traces += self.marks(path, self.cost)
         return self.chart(f"Cost by {path}", traces, path, self.cost.label)
+
+
+def _around(measure: Measure, trials: Sequence[Trial]) -> list[float]:
+    values = [trial[measure.key] * measure.factor for trial in trials]
+    low, high = min(values), max(values)
+    span = high - low or 1.0
+    return [low - 0.1 * span, high + 0.4 * span]

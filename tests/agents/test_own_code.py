@@ -286,7 +286,6 @@ def test_the_fingerprint_follows_the_code():
         plugins.Plugin("mine.py", source).install()
         return plugins.carried().fingerprint
 
-    assert plugins.carried().fingerprint == ""
     first, edited = fingerprint(SOURCE), fingerprint(SOURCE.replace("kw}", "2 * kw}"))
     assert first == fingerprint(SOURCE) != edited
 
@@ -296,7 +295,7 @@ def test_a_kind_from_a_notebook_travels_too_but_is_never_vouched_for():
     def idle(view):
         return bh.Decision("idle", {})
 
-    assert plugins.carried().fingerprint != plugins.carried().fingerprint
+    assert plugins.carried().fingerprint is None
     kit = cloudpickle.dumps(plugins.carried())
     plugins.forget()
     pickle.loads(kit).install()
