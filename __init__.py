@@ -57,6 +57,7 @@ if TYPE_CHECKING:
     from .studies.compare import compare as compare
     from .studies.degree_hours import degree_hour_split as degree_hour_split
     from .studies.invest import invest as invest
+    from .studies.monthly_method import monthly_method as monthly_method
     from .studies.papers.reproduce import reproduce as reproduce
     from .studies.price_history import fit_prices as fit_prices
     from .studies.risk import risk as risk
@@ -101,6 +102,7 @@ _HOMES = {
     "studies.compare": ["compare"],
     "studies.degree_hours": ["degree_hour_split"],
     "studies.invest": ["invest"],
+    "studies.monthly_method": ["monthly_method"],
     "studies.papers.reproduce": ["reproduce"],
     "studies.price_history": ["fit_prices"],
     "studies.risk": ["risk"],
