@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_FIGURE = re.compile(r"[-+−]?\d[\d,.]*( ?\S{1,6})?|-|")
+_FIGURE = re.compile(r"[<>]?[-+−]?\d[\d,.]*( ?\S{1,6})?|-|")
 
 
 def plain(text: str) -> str:
