@@ -87,7 +87,8 @@ def study(changes: Changes | None = None, progress: Progress = silent) -> Paper:
         ),
         summary=(
             "Twelve schools change from diesel to one of four biomass fuels. The first prices are "
-            "fitted to Table 7's ten-year costs, and the investment is assumed. With the paper's "
+            "fitted to Table 7's ten-year costs, read as including an investment whose size is "
+            "assumed; that reading was chosen because it fits the NPVs. With the paper's "
             f"averaged draws, {FUELS[best.name]} leads with an NPV of {best.npv.mean:,.0f} €, and "
             f"the last, {FUELS[worst.name]}, has {worst.npv.mean:,.0f} €. Real price paths from "
             f"the same distributions spread {min(wider):.0f} to {max(wider):.0f} times wider, and "
