@@ -4,6 +4,7 @@
 
 import marimo
 
+__generated_with = "0.26.1"
 app = marimo.App(width="full", app_title="Boilerhouse lab", css_file="lab.css")
 
 with app.setup:

@@ -49,11 +49,11 @@ def window(trial: Trial, span: str, middle: date) -> tuple[str, str] | tuple[()]
 
 
 def pair(
-    baseline: Trial, trial: Trial, name: str, between: Sequence[str] = ()
-) -> list["go.Figure | None"]:
-    """None stands for a chart that has nothing to show."""
-    shared = colours(baseline, trial)
-    figures = [_chart(one, name, between, shared) for one in (baseline, trial)]
+    baseline: Trial, trial: Trial | None, name: str, between: Sequence[str] = ()
+) -> list["go.Figure"]:
+    """A side with nothing to show gets a figure that says so."""
+    shared = colours(baseline, trial or baseline)
+    figures = [one and _chart(one, name, between, shared) for one in (baseline, trial)]
     drawn = [figure for figure in figures if figure is not None]
     if name in OF_HEAT:
         low, high = _extent(drawn)
@@ -63,7 +63,16 @@ def pair(
         ranges: list[Any] = [figure["layout"]["xaxis"]["range"] for figure in drawn]
         for figure in drawn:
             figure.update_layout(xaxis_range=[np.min(ranges), np.max(ranges)])
-    return figures
+    words = "Nothing of this in the run", "Nothing of this in the run" if trial else "No run"
+    return [figure or _blank(text) for figure, text in zip(figures, words, strict=True)]
+
+
+def _blank(text: str) -> "go.Figure":
+    import plotly.graph_objects as go
+
+    hidden, note = {"visible": False}, {"text": text, "showarrow": False}
+    layout = {"xaxis": hidden, "yaxis": hidden, "annotations": [note], "height": 200}
+    return go.Figure(layout={"template": theme.TEMPLATE, **layout})
 
 
 def _chart(

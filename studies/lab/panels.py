@@ -122,21 +122,22 @@ def figures(
 
 def charts(baseline: Outcome, trial: Outcome, chart: Any, span: Any, day: Any) -> mo.Html | None:
     """The baseline and the trial side by side: a chart, the sources and the findings."""
-    if isinstance(trial, Refusal):
+    now = trial if isinstance(trial, Trial) else None
+    pinned = baseline if isinstance(baseline, Trial) else now
+    if pinned is None:
         return None
-    baseline = baseline if isinstance(baseline, Trial) else trial
-    between = pairs.window(trial, span.selected_key, day.value)
-    colours = readout.colours(baseline, trial)
+    between = pairs.window(pinned, span.selected_key, day.value)
+    colours = readout.colours(pinned, now or pinned)
+    drawn = pairs.pair(pinned, now, chart.value, between)
     sides = [
-        {"title": title, "chart": figure and mo.as_html(figure)}
-        | {"legend": pairs.legend(figure) if figure and chart.value in pairs.OF_HEAT else []}
-        | {"sources": readout.sources(one, colours), "findings": readout.findings(one)}
-        for title, one, figure in zip(
-            ("Baseline", "Now"),
-            (baseline, trial),
-            pairs.pair(baseline, trial, chart.value, between),
-            strict=True,
-        )
+        {
+            "title": title,
+            "chart": mo.as_html(figure),
+            "legend": pairs.legend(figure) if chart.value in pairs.OF_HEAT else [],
+            "sources": readout.sources(one, colours) if one else [],
+            "findings": readout.findings(one) if one else [],
+        }
+        for title, one, figure in zip(("Baseline", "Now"), (pinned, now), drawn, strict=True)
     ]
     timed = [span, *([day] if between else [])] if chart.value == "dispatch" else []
     return _html("charts", sides=sides, name=chart.value, chooser=chart, timed=timed)

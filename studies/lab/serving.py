@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from ...scenarios.scenario import Scenario
 from ...sim.errors import InputError
@@ -51,8 +51,11 @@ def listening(port: int | None) -> socket.socket:
         ) from None
 
 
-def serve(scenario: Scenario | None, port: int | None, ready: Callable[[str], None]) -> None:
-    """Serve the lab, and the lessons to read, until interrupted. ``ready`` gets the address."""
+def serve(scenario: Scenario | None, port: int | None, ready: Callable[[str], None]) -> NoReturn:
+    """Serve the lab, and the lessons to read, until Ctrl+C ends the process.
+
+    ``ready`` is given the address.
+    """
     with listening(port) as listener, suppress(KeyboardInterrupt):
         os.environ.update(_SETTINGS)
         import marimo
@@ -73,6 +76,8 @@ def serve(scenario: Scenario | None, port: int | None, ready: Callable[[str], No
         )
         ready(f"http://{HOST}:{listener.getsockname()[1]}/")
         uvicorn.Server(config).run([listener])
+    # Each open page has left a thread that Python would wait for. None has anything to save.
+    os._exit(0)
 
 
 def edit(notebook: Path, port: int | None, browser: bool) -> None:
