@@ -11,9 +11,7 @@ from ..sim.spec import Spec, rules, setting, spec
 from ..sim.tables import shown
 from .data_file import DataFile
 from .fuel_presets import MJ, NATURAL_GAS_RATIO, PRESETS, fuel_values
-from .market import Market as Market
-from .market import Tariff
-from .market import market_name as market_name
+from .market import Market, Tariff
 from .outages import Window, window_problem
 from .schedule import schedule_problems
 

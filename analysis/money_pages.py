@@ -45,7 +45,7 @@ def _under_random_prices(case: InvestmentCase) -> list[Section]:
     """A first look at the risk, at the scenario's own discount rate, if any price is random."""
     bills = [*case.baseline.fuels.items(), *case.project.fuels.items()]
     stated = [(fuel, bill.price_change) for fuel, bill in bills if bill.price_change and bill.cost]
-    changes, rates = dict(stated), (case.terms.discount_rate,) * 2
+    changes, rates = dict(stated), (case.terms.discount_rate, case.terms.discount_rate)
     if not changes or any(changes[fuel] != change for fuel, change in stated):
         return []
     try:
