@@ -15,6 +15,7 @@ __version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from .agents.boiler_spec import Boiler as Boiler
+    from .agents.collector_spec import Collector as Collector
     from .agents.controllers.charge_state import ChargeState as ChargeState
     from .agents.controllers.forecast import Forecast as Forecast
     from .agents.controllers.hysteresis import Hysteresis as Hysteresis
@@ -26,12 +27,20 @@ if TYPE_CHECKING:
     from .agents.controllers.predictive import Predictive as Predictive
     from .agents.controllers.priority import Priority as Priority
     from .agents.controllers.thresholds import Thresholds as Thresholds
+    from .agents.diversity import Diversity as Diversity
+    from .agents.dynamic_building import DynamicBuilding as DynamicBuilding
+    from .agents.envelope import Layer as Layer
+    from .agents.envelope import Surface as Surface
     from .agents.fuel import Fuel as Fuel
+    from .agents.hot_water import HotWater as HotWater
+    from .agents.link import Link as Link
     from .agents.load import Load as Load
+    from .agents.network import Network as Network
     from .agents.own_equipment import Supply as Supply
     from .agents.own_equipment import equipment as equipment
     from .agents.silo_spec import Silo as Silo
     from .agents.steady_building import SteadyBuilding as SteadyBuilding
+    from .agents.stratified_spec import StratifiedTank as StratifiedTank
     from .agents.tank import Tank as Tank
     from .analysis.appraisal import appraise as appraise
     from .analysis.economics import Economics as Economics
@@ -68,6 +77,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "agents.boiler_spec": ["Boiler"],
+    "agents.collector_spec": ["Collector"],
     "agents.controllers.charge_state": ["ChargeState"],
     "agents.controllers.forecast": ["Forecast"],
     "agents.controllers.hysteresis": ["Hysteresis"],
@@ -76,11 +86,18 @@ _HOMES = {
     "agents.controllers.predictive": ["Predictive"],
     "agents.controllers.priority": ["Priority"],
     "agents.controllers.thresholds": ["Thresholds"],
+    "agents.diversity": ["Diversity"],
+    "agents.dynamic_building": ["DynamicBuilding"],
+    "agents.envelope": ["Layer", "Surface"],
     "agents.fuel": ["Fuel"],
+    "agents.hot_water": ["HotWater"],
+    "agents.link": ["Link"],
     "agents.load": ["Load"],
+    "agents.network": ["Network"],
     "agents.own_equipment": ["Supply", "equipment"],
     "agents.silo_spec": ["Silo"],
     "agents.steady_building": ["SteadyBuilding"],
+    "agents.stratified_spec": ["StratifiedTank"],
     "agents.tank": ["Tank"],
     "analysis.appraisal": ["appraise"],
     "analysis.economics": ["Economics"],

@@ -10,6 +10,7 @@ The collectors' gain Q is taken as linear over a few kelvin, which gives each st
 form. Where Q cannot bring the incoming water up to the zone, that water forms a new bottom layer.
 """
 
+from collections.abc import Iterator
 from math import expm1, inf, log1p
 from typing import NamedTuple, Protocol
 
@@ -88,9 +89,9 @@ class Coil:
         self._inflows: list[tuple[float, float]] = []
         self._course: list[_Stretch] = []
         self._shares = [1.0]
-        self._limit_c = max_c
+        self._limit_c, self._most_kw = max_c, inf
 
-    def switch(self, inflows: list[tuple[float, float]]) -> None:
+    def switch(self, inflows: list[tuple[float, float]], most_kw: float) -> None:
         """Let each controller decide. An inflow is the kW/K and temperature of returning water."""
         bottom_c = coldest_c = self._layers.c[0]
         for _, return_c in inflows:
@@ -98,15 +99,15 @@ class Coil:
         self.running = [loop for loop in self.loops if loop.pump(coldest_c, bottom_c)]
         self.kw, self.water_c, self.stirring = 0.0, bottom_c, False
         if self.running:
-            self._inflows, self._course = inflows, []
+            self._inflows, self._most_kw, self._course = inflows, most_kw, []
             self._limit_c = min(self._max_c, max([loop.still_c for loop in self.running]))
             self.kw = self._gain_kw(bottom_c)
             self.stirring = self.kw >= self._inflow_kw(bottom_c)
             if not self.stirring:
                 self.water_c = self._preheated_c(coldest_c, bottom_c)
-                self.kw = self._inflow_kw(self.water_c)
+                self.kw = min(self._inflow_kw(self.water_c), most_kw)
             if len(self.loops) > 1:
-                self._share_out(self.water_c)
+                self._share_out([(self.water_c, 1.0)])
 
     def plan(self, within_h: float, mark_c: float) -> float:
         """The hours until the zone reaches ``mark_c`` or a pump must stop, at most ``within_h``."""
@@ -131,30 +132,26 @@ class Coil:
             lasts_h = stretch.hours_to(max(end_c - water_c, 0.0))
             hours += lasts_h
             if hours >= within_h or end_c >= mark_c:
-                if len(self.running) > 1:
-                    last_c = stretch.after(min(lasts_h, within_h - stretch.start_h))[0]
-                    self._share_out(c[0], last_c)
-                return min(hours, within_h)
+                break
             kwh = stretch.after(lasts_h)[1]
             water_c, size = end_c, size + growth * lasts_h
             gain_kw = far_kw if far_c == end_c else self._gain_kw(end_c)
             if not whole and end_c >= c[above]:
                 above += 1
                 size = self._layers.whole if above == len(c) else size + sizes[above - 1]
+        hours = min(hours, within_h)
+        if len(self.running) > 1 and hours:
+            self._share_out([(middle_c, h) for middle_c, h, _ in self._followed(hours)])
+        return hours
 
     def gathered(self, hours: float) -> tuple[float, float]:
         """The kWh that the course has brought by now, and the zone's mean temperature."""
         kwh, mean_c = self.kw * hours, self.water_c
         if self.stirring:
-            until_h, weighted = hours, 0.0
-            for stretch in reversed(self._course):
-                if stretch.start_h < until_h:
-                    end_c, end_kwh = stretch.after(until_h - stretch.start_h)
-                    kwh = end_kwh if until_h == hours else kwh
-                    weighted += (stretch.water_c + end_c) * (until_h - stretch.start_h)
-                    until_h = stretch.start_h
-            mean_c = weighted / hours / 2
-        return max(kwh, 0.0), mean_c
+            mean_c = 0.0
+            for middle_c, lasts_h, so_far_kwh in self._followed(hours):
+                mean_c, kwh = mean_c + middle_c * lasts_h / hours, so_far_kwh
+        return min(max(kwh, 0.0), self._most_kw * hours), mean_c
 
     def warm(self, kwh: float, kept: float, mean_c: float, hours: float) -> float:
         """Put heat into the water, of which the tank's loss leaves the share ``kept``.
@@ -166,11 +163,22 @@ class Coil:
             loop.gave((kwh - refused_kwh) / hours * share, mean_c)
         return refused_kwh
 
+    def _followed(self, hours: float) -> Iterator[tuple[float, float, float]]:
+        """Each stretch within some hours: its middle temperature, its hours, the kWh by its end."""
+        course = self._course
+        for place, stretch in enumerate(course, start=1):
+            end_h = course[place].start_h if place < len(course) else inf
+            lasts_h = min(end_h, hours) - stretch.start_h
+            end_c, kwh = stretch.after(lasts_h)
+            yield (stretch.water_c + end_c) / 2, lasts_h, kwh
+            if end_h >= hours:
+                return
+
     def _gain_kw(self, water_c: float) -> float:
         kw = 0.0
         for loop in self.running:
             kw += loop.gain_kw(water_c)
-        return kw
+        return kw if kw < self._most_kw else self._most_kw
 
     def _inflow_kw(self, water_c: float) -> float:
         """The heat that brings the incoming water up to a temperature."""
@@ -197,7 +205,10 @@ class Coil:
                 high_c, lack_kw = water_c, -kw
         return high_c if surplus_kw > 0 else low_c
 
-    def _share_out(self, *waters_c: float) -> None:
-        """Several fields share the heat by what each gives at these temperatures."""
-        gains = [sum(map(loop.gain_kw, waters_c)) + 1e-300 for loop in self.running]
+    def _share_out(self, waters_c: list[tuple[float, float]]) -> None:
+        """Several fields share the heat by what each gives at some temperatures for some hours."""
+        gains = [
+            sum(hours * loop.gain_kw(water_c) for water_c, hours in waters_c) + 1e-300
+            for loop in self.running
+        ]
         self._shares = [gain / sum(gains) for gain in gains]

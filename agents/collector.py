@@ -50,6 +50,8 @@ class CollectorAgent(Agent):
         self.spec = collector
         self.phase = IDLE
         self._kw_per_w_m2 = collector.area_m2 / 1000
+        assert collector.eta0 and collector.a1_w_m2_k
+        self._eta0 = collector.eta0
         self._a1 = collector.a1_w_m2_k + collector.pipe_loss_w_per_k / collector.area_m2
         self._a2 = collector.a2_w_m2_k2
         self._flow_w_m2_k = collector.flow_l_m2_h * WATER_KWH_PER_M3_K
@@ -76,7 +78,7 @@ class CollectorAgent(Agent):
         sun = sunlight(
             weather, self.sim.calendar, field.tilt_deg, azimuth_deg, field.sky, field.albedo
         )
-        absorbed = field.eta0 * modified_w_m2(sun, field.tilt_deg, field.b0, field.kd)
+        absorbed = self._eta0 * modified_w_m2(sun, field.tilt_deg, field.b0, field.kd)
         incident = sun.total.values
         air_c = weather.temperature_c.means(sun.edges_s).values
         keep = np.append(True, (incident[1:] > 0) | (incident[:-1] > 0))

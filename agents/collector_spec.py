@@ -51,8 +51,12 @@ class Collector(OnCircuit):
         at_least=0,
         at_most=360,
     )
-    eta0: float = setting("The efficiency at the air's temperature, η₀.", above=0, at_most=1)
-    a1_w_m2_k: float = setting("The linear loss, a₁.", unit="W/(m²·K)", at_least=0.01, at_most=100)
+    eta0: float | None = setting(
+        "The efficiency at the air's temperature, η₀.", default=None, above=0, at_most=1
+    )
+    a1_w_m2_k: float | None = setting(
+        "The linear loss, a₁.", default=None, unit="W/(m²·K)", at_least=0.01, at_most=100
+    )
     a2_w_m2_k2: float = setting(
         "The quadratic loss, a₂.", default=0.0, unit="W/(m²·K²)", at_least=0, at_most=0.2
     )
@@ -116,6 +120,9 @@ class Collector(OnCircuit):
         return PRESETS[name] | _CONTROLLER if isinstance(name, str) and name in PRESETS else {}
 
     def problems(self) -> Iterator[tuple[str, str]]:
+        for key in ("eta0", "a1_w_m2_k"):
+            if getattr(self, key) is None:
+                yield key, f"is missing; give the data sheet's, or a preset: {', '.join(PRESETS)}"
         if self.off_k > self.on_k:
             yield "off_k", f"{shown(self.off_k)} is above on_k ({shown(self.on_k)}); raise on_k"
 

@@ -38,16 +38,16 @@ class Layers:
         below = bisect_left([*accumulate(self.size)], (height + 1e-12) * self.whole)
         return self.c[min(below, len(self.c) - 1)]
 
-    def at_quarters(self) -> tuple[float, float, float, float, float]:
+    def at_quarters(self) -> list[float]:
         """The same at the heights 0, 1/4, 1/2, 3/4 and 1."""
         c, tops, quarter = self.c, [*accumulate(self.size)], self.whole * (0.25 + 1e-12)
-        return (
+        return [
             c[0],
             c[bisect_left(tops, quarter)],
             c[bisect_left(tops, 2 * quarter)],
             c[bisect_left(tops, 3 * quarter)],
             c[-1],
-        )
+        ]
 
     def pour(self, size: float, water_c: float) -> None:
         """Let water in at the height of its own temperature."""

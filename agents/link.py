@@ -14,6 +14,7 @@ from ..sim.sections import register
 from ..sim.series import Steps, add
 from ..sim.spec import setting, spec
 from ..sim.tables import shown
+from ..sim.words import amount
 from .needs import (
     LONGEST_CHAIN,
     Need,
@@ -227,10 +228,10 @@ class LinkAgent(Agent):
         if state == self._state:
             return
         self._state = state
-        reason, cause = f"{self.upstream.name} gives all of {wanted_kw:,.4g} kW", None
+        reason, cause = f"{self.upstream.name} gives all of {amount(wanted_kw)} kW", None
         if state != "supply":
             why, cause = self._why_short()
-            reason = f"{self.upstream.name} gives {kw:,.4g} of {wanted_kw:,.4g} kW; {why}"
+            reason = f"{self.upstream.name} gives {amount(kw)} of {amount(wanted_kw)} kW; {why}"
         if self.upstream.cause is not None:
             cause = self.upstream.cause
         self._cause = self.log(state, reason, cause, passed_kw=kw, wanted_kw=wanted_kw)
@@ -243,7 +244,7 @@ class LinkAgent(Agent):
         if self._sent_kw < sum(need[0] for need in self.asked) * (1 - 1e-9):
             return self._from.shortage()
         if link.max_kw and self._sent_kw * link.efficiency >= link.max_kw * (1 - 1e-9):
-            return f"it passes {link.max_kw:,.4g} kW at most", None
+            return f"it passes {amount(link.max_kw)} kW at most", None
         return f"its water arrives at only {self._source_c - link.approach_k:g} °C", None
 
 

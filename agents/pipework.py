@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from .collector import MatchedLoop
     from .link import LinkAgent
 
+MOST_ROUNDS = 30
+"""How often the links of a circuit are asked the same thing at one instant."""
+
 
 class Branch:
     """Consumers that need the same temperatures. To them it stands in for the circuit."""
@@ -75,6 +78,8 @@ class Pipework:
         self._left: list[Need] = []
         self._sun_kw = self._sun_used_kw = self._drawn_kw = 0.0
         self._short = self._requested = False
+        self._question: object = None
+        self._rounds = 0
 
     @classmethod
     def of(cls, circuit: Circuit) -> "Pipework":
@@ -119,6 +124,8 @@ class Pipework:
             self._serve_from_own()
             self._requested = True
             needs = self._left
+            if len(self.inlets) > 1 and self._asked_enough():
+                return
             for link in self.inlets:
                 link.ask(needs)
                 if link is not self.inlets[-1]:
@@ -138,6 +145,10 @@ class Pipework:
         for link in self.inlets:
             needs = after(needs, link.brought)
             spare_kw += link.charge_kw
+        if self._rounds > MOST_ROUNDS:
+            used_kw = sum(was[0] - left[0] for was, left in zip(self._left, needs, strict=True))
+            unused_kw = sum(sum(link.brought) for link in self.inlets) - spare_kw - used_kw
+            spare_kw += max(unused_kw, 0.0)
         if self.collectors:
             spare_kw += self._take_sun(spare_kw)
         load_kw = whole_kw = sum([need[0] for need in needs])
@@ -180,6 +191,16 @@ class Pipework:
             state = "is at its discharge limit" if self.store.fill else "is empty"
             return f"{self.store.name} {state}", None
         return "there is too little sun" if self.collectors else "the circuit has no boiler", None
+
+    def _asked_enough(self) -> bool:
+        """Where two routes lead from one source, each answer changes what the other is asked.
+
+        That may settle slowly or never, so in the end the last requests stand.
+        """
+        question = (self.circuit.sim.now, self._left, self.store and self.store.fill)
+        self._rounds = self._rounds + 1 if question == self._question else 1
+        self._question = question
+        return self._rounds > MOST_ROUNDS
 
     def _serve_from_own(self) -> None:
         """Gather the needs, and find what the collectors and a tank that goes first leave."""

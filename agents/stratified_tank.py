@@ -9,6 +9,7 @@ from ..sim.agent import Agent, Alarm
 from ..sim.circuit import Circuit, marks_of
 from ..sim.log import Role, Track
 from ..sim.series import HOUR
+from ..sim.words import amount
 from .coil import Coil
 from .layers import Layers
 from .needs import Need, offered
@@ -73,7 +74,9 @@ class StratifiedAgent(Agent):
         )
         self.fill = self._highest_fill = tank.initial_fill
         self.full = self.fill == 1
-        self.charge_limit_kw = 0.0 if self.full else tank.max_charge_kw or inf
+        self._most_in_kw = tank.max_charge_kw or inf
+        self._most_out_kw = tank.max_discharge_kw or inf
+        self.charge_limit_kw = 0.0 if self.full else self._most_in_kw
         self.discharge_limit_kw = 0.0
         self.cause: int | None = None
         """Its last event."""
@@ -106,7 +109,7 @@ class StratifiedAgent(Agent):
 
     def offer(self, needs: list[Need]) -> list[float]:
         """What it can give each of these needs. A discharge is then shared in that proportion."""
-        top_c, most_kw = self.layers.c[-1], self.spec.max_discharge_kw or inf
+        top_c, most_kw = self.layers.c[-1], self._most_out_kw
         self._needs, self._offers = needs, offered(needs, top_c)
         kw = sum(self._offers)
         if kw > most_kw:
@@ -127,14 +130,15 @@ class StratifiedAgent(Agent):
                 moves.append((intake, self._boiler_flow, hot_c))
         elif kw < 0:
             offered_kw = sum(self._offers)
-            kw = max(kw, -offered_kw)
+            kw = max(kw, -offered_kw, -self._most_out_kw)
             for part, need in zip(self._offers, self._needs, strict=True):
                 if part:
                     flow = part * -kw / offered_kw / (c[top] - need[2])
                     self._top_flow += flow
                     moves.append((top, flow, need[2]))
         if self.coil.loops:
-            self.coil.switch([move[1:] for move in moves] if kw < 0 else [])
+            most_kw = self._most_in_kw - kw if kw > 0 else self._most_in_kw
+            self.coil.switch([move[1:] for move in moves] if kw < 0 else [], most_kw)
         self._sun_kw = self.coil.kw
         self._kw, self._moves = kw, moves
         self._write(self.fill)
@@ -229,16 +233,24 @@ class StratifiedAgent(Agent):
 
     def _write(self, fill: float) -> None:
         kw, track = self._kw, self.track
-        self._readings = self.layers.at_quarters()
+        self._readings = readings = self.layers.at_quarters()
+        # Water that comes in beyond an end is at that end's sensor at once.
+        if self.coil.running:
+            readings[0] = self.coil.water_c
+        for _, _, back_c in self._moves:
+            if back_c > readings[-1]:
+                readings[-1] = back_c
+            elif back_c < readings[0] and not self.coil.running:
+                readings[0] = back_c
         track.rows += track.pack(
             self.sim.now,
-            self._sun_kw + kw if kw > 0 else self._sun_kw,
+            min(self._sun_kw + kw, self._most_in_kw) if kw > 0 else self._sun_kw,
             -kw if kw < 0 else 0.0,
             0.0,
             0.0,
             self._stored_kwh,
             fill,
-            *self._readings,
+            *readings,
         )
 
     # Catching up.
@@ -265,7 +277,7 @@ class StratifiedAgent(Agent):
         refused_kwh = self.coil.warm(kwh, self._lose(hours), zone_c, hours)
         self._stored_kwh -= refused_kwh
         self._sun_kw = (kwh - refused_kwh) / hours
-        self.track.amend("charge_kw", self._sun_kw + max(self._kw, 0.0))
+        self.track.amend("charge_kw", min(self._sun_kw + max(self._kw, 0.0), self._most_in_kw))
         if self.coil.stirring:
             for sensor, reading_c in zip(SENSORS, self._readings, strict=True):
                 if reading_c >= zone_c:
@@ -333,7 +345,7 @@ class StratifiedAgent(Agent):
             crossed = bisect_left(marks, fill) != bisect_left(marks, was)
             if self.full and (self._kw < 0 or fill <= STILL_FULL):
                 crossed, self.full = True, False
-                self.charge_limit_kw = self.spec.max_charge_kw or inf
+                self.charge_limit_kw = self._most_in_kw
         if crossed and self.sim.now < self.sim.calendar.duration_s:
             self.circuit.alert(self._arrive())
 
@@ -341,7 +353,7 @@ class StratifiedAgent(Agent):
         top_c = self.layers.c[-1]
         if self.fill == 1 and not self.full:
             self.full, self.charge_limit_kw = True, 0.0
-            reason = f"charged to {self.capacity_kwh:,.5g} kWh, with the top at {top_c:.1f} °C"
+            reason = f"charged to {amount(self.capacity_kwh)} kWh, with the top at {top_c:.1f} °C"
             numbers = {"charge_kw": max(self._kw, 0.0) + self._sun_kw, "fill": 1.0}
             self.cause = self.log("full", reason, **numbers, top_c=top_c)
         elif not self.fill and self._highest_fill >= _SMALL_FILL:

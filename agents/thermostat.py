@@ -9,6 +9,7 @@ from ..sim.agent import Agent, Alarm
 from ..sim.circuit import Circuit
 from ..sim.log import Role, Track
 from ..sim.series import HOUR, Floats, Steps
+from ..sim.words import amount
 from .building import UNHEATED_C
 from .rooms import Rooms
 
@@ -222,5 +223,5 @@ class HeatedBuilding(Agent):
             return
         state = f"the air is at {air_c:.1f} °C and the set-point {setpoint_c:.1f} °C"
         event, verb = ("call", "opens fully to") if calling else ("satisfied", "closes to")
-        reason = f"{state}; the emitter {verb} {kw:,.4g} kW"
+        reason = f"{state}; the emitter {verb} {amount(kw)} kW"
         self.log(event, reason, setpoint_c=setpoint_c, **numbers)

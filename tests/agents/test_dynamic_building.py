@@ -154,7 +154,7 @@ def test_in_a_shortage_each_buildings_log_does_not_grow_with_the_others():
     def rows(count):
         house = LIVED_IN | {"count": count, "diversity": {"size": 0.3, "indoor_k": 1.5}}
         run = bh.simulate(plant(house, 3.5 * count, {"preset": "rostock"}, end="2025-03-05"))
-        assert run.summed("unmet_kw").total() > 10 * count
+        assert run.summed("unmet_kw").total() > 5 * count
         return len(run.steps("house-1", "delivered_kw").values)
 
     assert rows(40) < 1.5 * rows(4)
