@@ -73,7 +73,9 @@ def label(text: object) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}…"
+    """Cut in the middle, as names that begin alike often differ at the end."""
+    tail = most // 3
+    return text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}"
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from ..pages import Chart
 from .signals import TROUBLE, Signal, idle_last, mode_colours, phase_colours
 from .units import capital
 
-MOST_LANES = 10
+MOST_LANES = 20
 MOST_EXACT = 3000
 """A chart with more intervals than this shows means."""
 

@@ -71,7 +71,12 @@ def duration_curve(run: Run, signals: Mapping[str, Signal]) -> Chart:
         "annotations": [_LIMIT_NAME | {"text": text, "y": kw} for text, kw in limits.items()],
     }
     note = "Under the demand stands what met it. Heat above the line is stored or lost."
-    return Chart("Load-duration curve", traces, layout, note)
+    return Chart("Load-duration curve", traces, layout, note, _height(traces))
+
+
+def _height(traces: list[dict[str, Any]]) -> int:
+    """With room for a long legend."""
+    return 360 + 20 * max(len(traces) - 7, 0)
 
 
 def _steps(signal: Signal) -> Steps:
@@ -140,7 +145,7 @@ def balance_chart(run: Run, figures: Mapping[str, Any], scale: Scale) -> Chart:
         "yaxis": theme.axis(f"Heat ({scale.unit})", hoverformat=",.1f", rangemode="tozero"),
     }
     note = "The bars are the heat produced, which also covers the losses of tanks and pipes."
-    return Chart(f"{step}ly balance", traces, layout, note)
+    return Chart(f"{step}ly balance", traces, layout, note, _height(traces))
 
 
 def balance_table(run: Run, figures: Mapping[str, Any], scale: Scale) -> Table:

@@ -1,6 +1,7 @@
 """Costs and emissions."""
 
 from collections.abc import Iterator, Mapping
+from math import isclose
 from typing import Any
 
 from ...sim.run import Run
@@ -33,7 +34,7 @@ def bars(
     layout = {
         "xaxis": theme.axis(axis, range=[low - pad * (low < 0), high + pad], nticks=5),
         "yaxis": {"type": "category", "autorange": "reversed", "ticksuffix": " "},
-        "margin": {"t": 8},
+        "margin": {"t": 8, "r": 32},
         "bargap": 0.35,
     }
     return Chart(title, [trace], layout, note, 80 + 34 * len(values))
@@ -120,7 +121,7 @@ def pollutant_chart(figures: Figures) -> Chart | None:
 def _emission_table(figures: Figures) -> Table:
     delivered_kwh, rows = figures["delivered_kwh"], []
     for key, kg in figures["emissions_kg"].items():
-        if key == "co2" or (kg and kg != figures["emissions_kg"]["co2"]):
+        if key == "co2" or (kg and not isclose(kg, figures["emissions_kg"]["co2"])):
             scale = mass_scale(kg)
             mass = f"{theme.number(kg / scale.size)} {scale.unit}"
             rate = 1000 * kg / delivered_kwh if delivered_kwh else None

@@ -192,10 +192,10 @@ class Report:
         }
 
     def _opening_s(self) -> float:
-        """The replay opens where a run failed, at a short run's start, or else at the peak."""
+        """The replay opens just before a failure, at a short run's start, or else at the peak."""
         demand, duration_s = self._signals["demand_kw"].series, self._run.calendar.duration_s
         if "stopped" in self._figures:
-            return duration_s
+            return max(duration_s - 2, 0.0)  # its last second is the one that was never settled
         return 0.0 if duration_s <= 7 * DAY else float(demand.edges_s[np.argmax(demand.values)])
 
 

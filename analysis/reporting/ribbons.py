@@ -13,9 +13,9 @@ import numpy as np
 from .. import theme
 from ..pages import Chart
 
-FLOW_PX, GAP_PX, LABEL_PX, MARGIN_PX = 250, 10, 32, 96
+FLOW_PX, GAP_PX, LABEL_PX = 250, 10, 32
 """The height of the fullest column's flows; the room between nodes; what a name needs."""
-COLUMN_PX = 76
+COLUMN_PX, LETTER_PX, MOST_LETTERS = 66, 6.5, 18
 
 
 class Node(NamedTuple):
@@ -146,15 +146,17 @@ def diagram(
             names.append(_name(node, slot.column, top + px * sizes[slot] / 2, sizes[slot]))
     foot = max(top + (px * sizes[slot] + LABEL_PX) / 2 for slot, top in tops.items())
     foot = max(foot, *(top + px * sizes[slot] for slot, top in tops.items()))
+    letters = max(len(end.name) for (_, end), route in routes.items() if route[-1].column == last)
+    margin = round(10 + LETTER_PX * min(max(letters, 7), MOST_LETTERS))
     hidden = {"visible": False, "fixedrange": True}
     layout = {
         "shapes": bars,
         "annotations": names,
         "xaxis": hidden | {"range": [0, last]},
         "yaxis": hidden | {"range": [foot + 4, -4]},
-        "margin": {"t": 4, "b": 4, "l": 6, "r": MARGIN_PX},
+        "margin": {"t": 4, "b": 4, "l": 6, "r": margin},
     }
-    return Chart(title, traces, layout, note, round(foot) + 16, COLUMN_PX * last + MARGIN_PX)
+    return Chart(title, traces, layout, note, round(foot) + 16, COLUMN_PX * last + margin)
 
 
 def _bar(node: Node, x: float, top: float, px: float) -> dict[str, Any]:
@@ -164,8 +166,9 @@ def _bar(node: Node, x: float, top: float, px: float) -> dict[str, Any]:
 
 
 def _name(node: Node, column: int, middle: float, total: float) -> dict[str, Any]:
+    name = theme.label(theme.shortened(node.name, MOST_LETTERS))
     return {
-        "text": f"{theme.label(theme.shortened(node.name, 15))}<br><b>{theme.number(total)}</b>",
+        "text": f"{name}<br><b>{theme.number(total)}</b>",
         "x": column,
         "y": round(middle, 1),
         "xanchor": "left",

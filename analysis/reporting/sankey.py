@@ -81,7 +81,7 @@ def _at_circuit(run: Run, name: str, shown: str) -> Iterator[Flow]:
         elif role == Role.STORED:
             kwh = run.levels(name, quantity).change()
             yield circuit, Node("end", "Left in store", theme.TANK), max(kwh, 0.0)
-            yield Node("inflow", "Stored at the start", theme.TANK), circuit, max(-kwh, 0.0)
+            yield Node("inflow", "Initial store", theme.TANK), circuit, max(-kwh, 0.0)
 
 
 def sankey(run: Run, crowded: dict[str, Crowd], scale: Scale) -> Chart | None:

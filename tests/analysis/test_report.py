@@ -106,7 +106,7 @@ def test_the_sankey_diagram_goes_from_fuel_to_use():
         "wood → Heat: 580 kWh",
         "wood → Boiler losses: 145 kWh",
         "gas → Heat: 70 kWh",
-        "Stored at the start → Heat: 30 kWh",
+        "Initial store → Heat: 30 kWh",
         "Heat → town: 680 kWh",
     }
     px_per_kwh = [(t.y[-1] - t.y[0]) / float(t.text.split()[-2]) for t in figure.data]

@@ -246,7 +246,7 @@ def test_names_stay_text(read):
         "#schematic": HOSTILE,
         "#event-table": [wood, gas, controller],
         "#energy .chart >> nth=0": [wood, gas, tank],
-        "#energy .chart >> nth=2": [fuel[:12], wood[:12], gas, other],
+        "#energy .chart >> nth=2": [fuel[:10], wood[:10], gas, other],
         "#costs-and-emissions .chart >> nth=0": [fuel, "Cost (<i>)"],
         "#control": [controller],
         "#equipment": [wood, gas, tank, fuel],

@@ -5,7 +5,7 @@ const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
 const [WEEK, MONTH, YEAR] = [7 * DAY, 30 * DAY, 365 * DAY];
 const STEPS = [
   1, 5, 15, MINUTE, 5 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR,
-  DAY, 2 * DAY, WEEK, 2 * WEEK, MONTH, 3 * MONTH, 6 * MONTH, YEAR, 5 * YEAR, 20 * YEAR,
+  DAY, 2 * DAY, WEEK, 2 * WEEK, MONTH, 3 * MONTH, 6 * MONTH, YEAR, 2 * YEAR, 5 * YEAR, 20 * YEAR,
 ];
 const FIRST_MONDAY = 4 * DAY; // of 1970
 
@@ -72,7 +72,7 @@ class Clock {
     const [first, last] = [this.wall(from) - HOUR, this.wall(to) + HOUR];
     if (step >= MONTH) {
       const months = step >= YEAR ? (12 * step) / YEAR : step / MONTH;
-      const year = new Date(first * 1000).getUTCFullYear();
+      const year = 20 * Math.floor(new Date(first * 1000).getUTCFullYear() / 20);
       for (let month = 0; Date.UTC(year, month) / 1000 <= last; month += months) {
         walls.push(Date.UTC(year, month) / 1000);
       }

@@ -148,9 +148,9 @@ function dispatchFigure(view, extra, width) {
     ...lanes.flatMap((lane, place) => laneTraces(view, lane, lanes.length - place, bins)),
     eventTrace(view, width),
   ];
-  const letters = narrow ? 10 : 13;
+  const letters = narrow ? 10 : 20;
   const names = ["events", ...lanes.map((lane) => lane.name).reverse()];
-  const title = (text) => ({ text: chartLabel(text), standoff: 4 });
+  const title = (text, standoff = 4) => ({ text: chartLabel(text), standoff });
   // The heat takes what the screen has left, so that all panels and the time axis are seen at once.
   const othersPx = 340 + (fills.length ? 92 : 0) + (extra ? 106 : 0) + LANE_PX * names.length;
   const tall = clamp(innerHeight - othersPx, narrow ? 200 : 240, 480);
@@ -161,13 +161,14 @@ function dispatchFigure(view, extra, width) {
     ["yaxis4", LANE_PX * names.length, {
       range: [0, names.length], showgrid: false, zeroline: false, tickfont: { size: narrow ? 11 : 12 },
       tickvals: names.map((_, row) => row + 0.5),
-      ticktext: names.map((name) => `${chartLabel(name.length > letters ? `${name.slice(0, letters - 1)}…` : name)} `),
+      ticktext: names.map((name) => `${chartLabel(shortened(name, letters))} `),
     }],
   ].filter(Boolean), PANEL_GAP_PX);
-  const margin = { l: narrow ? 60 : 84, r: narrow ? 6 : 16, t: 14, b: 66 };
+  const namesPx = 12 + 6.5 * Math.min(Math.max(...names.map((name) => name.length)), letters);
+  const margin = { l: narrow ? 64 : Math.max(namesPx, 84), r: narrow ? 6 : 16, t: 14, b: 74 };
   const xaxis = {
     type: "linear", range: [view.from, view.to], anchor: "y4", automargin: false, zeroline: false,
-    ticks: "outside", tickcolor: "#c5ccd4", tickangle: 0, title: title(`Time (${view.clock.zone})`),
+    ticks: "outside", tickcolor: "#c5ccd4", tickangle: 0, title: title(`Time (${view.clock.zone})`, 12),
     ...view.clock.ticks(view.from, view.to, Math.max((width - margin.l) / 62, 4)),
   };
   const layout = {

@@ -58,6 +58,12 @@ function quantity(value, unit, full = false) {
   return `${number(value, full)} ${unit}`.trim();
 }
 
+/** Cut in the middle, as names that begin alike often differ at the end. */
+function shortened(text, most) {
+  const tail = Math.floor(most / 3);
+  return text.length <= most ? text : `${text.slice(0, most - tail - 1)}…${text.slice(-tail)}`;
+}
+
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const spaced = (word) => word.replaceAll("_", " ");
 
