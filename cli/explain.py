@@ -9,7 +9,15 @@ from .run_options import Agents, RunFolder
 from .summary_text import number
 from .terminal import print_json, print_table, say
 
-_UNITS = {"per_kwh": "per kWh", "kw": "kW", "kwh": "kWh", "c": "C", "k": "K", "w_m2": "W/m2"}
+_UNITS = {
+    "per_kwh": "per kWh",
+    "kw": "kW",
+    "kwh": "kWh",
+    "kg": "kg",
+    "c": "C",
+    "k": "K",
+    "w_m2": "W/m2",
+}
 
 
 def command(
