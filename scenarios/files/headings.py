@@ -100,7 +100,8 @@ def heading_rows(above: list[Row], usual: list[Kind], separator: str | None) -> 
                 cells.insert(1, "")
             if len(cells) != len(usual):
                 break
-        title = needed > 1 and not any(cells[1:]) and usual[0] != "number"
+        named = any(sum(map(bool, row)) > 1 for row in found)
+        title = needed > 1 and not any(cells[1:]) and (named or usual[0] != "number")
         wider = found and any(cells[max(len(usual), *map(len, found)) :])
         if len(found) == 6 or (found and (title or wider or line < below - 1)):
             break

@@ -147,7 +147,7 @@ def _is_cumulative(
         )
     if not rises(values) and not (named and rises(values[values > 0][:3])):
         return False
-    if named or len(values) >= 200:
+    if named or (len(values) >= 200 and (np.diff(values) > 0).mean() >= 0.1):
         table.notes.append(
             f"{column.title} keeps rising and is read as meter readings; "
             "if it is the energy of each step, set cumulative = false"

@@ -7,6 +7,8 @@ from .dates import Ints
 from .table import line_list
 
 _LOOK_AHEAD = 200
+_LEAP = 300
+"""A rise of this many times the highest plausible one is no energy."""
 
 
 def rises(values: Floats) -> bool:
@@ -51,7 +53,8 @@ def metered_power(
     rows = np.flatnonzero(sound)
     rates = np.diff(readings[rows]) / np.diff(times_s[rows])
     most = 3 * float(np.quantile(rates[rates > 0], 0.9, method="lower")) if (rates > 0).any() else 0
-    glitches = rows[_glitches(times_s[rows], readings[rows], most)]
+    odd = _glitches(times_s[rows], readings[rows], most)
+    glitches = rows[odd | _idle_ends(times_s[rows], readings[rows], most)]
     if glitches.size:
         sound[glitches] = False
         notes.append(f"readings that leave the count are left out ({line_list(lines[glitches])})")
@@ -63,6 +66,14 @@ def metered_power(
     reset = (new >= 0) & (new <= room[falls])
     used[falls] = np.where((old > 9000) & (rolled <= room[falls]), rolled, new)
     used[falls[~reset]] = np.nan
+    # A leap after readings that stood still is energy that was reported late.
+    leaps = np.flatnonzero((used > _LEAP * room) & (np.append(1, used[:-1]) != 0) & (most > 0))
+    used[leaps] = np.nan
+    if leaps.size:
+        notes.append(
+            "the reading leaps, as when a meter is exchanged, so that step is a gap "
+            f"({line_list(lines[leaps + 1])})"
+        )
     if reset.any():
         notes.append(
             f"the meter is reset and counts on from zero ({line_list(lines[falls[reset] + 1])})"
@@ -73,6 +84,17 @@ def metered_power(
             f"({line_list(lines[falls[~reset] + 1])})"
         )
     return Steps(times_s, used / (np.diff(times_s) / HOUR)), sound
+
+
+def _idle_ends(times_s: Floats, readings: Floats, most: float) -> np.ndarray:
+    """The zeros that a logger writes before the meter is connected, and after it is taken off."""
+    idle = np.zeros(len(readings), bool)
+    counted = np.flatnonzero(readings)
+    if counted.size > 1 and most:
+        first, last = counted[[0, -1]]
+        idle[:first] = readings[first] > 30 * most * (times_s[first] - times_s[0])
+        idle[last + 1 :] = len(readings) - last > 2 and (np.diff(readings[: last + 1]) >= 0).all()
+    return idle
 
 
 def _glitches(times_s: Floats, readings: Floats, most: float) -> np.ndarray:

@@ -104,6 +104,13 @@ def _decimal_mark(table: Table, column: Column, forms: list[str]) -> str:
     cell = f"{quoted(column.cells()[row])} in {column.title}"
     if table.separator == "," and (marks == {"."} or (whole and marks == {","})):
         return "."
+    dates = "\n".join(c.text[:20_000] for c in table.columns if c.kind in ("date", "clock"))
+    if marks == {","} and re.search(r"(?m)\d ?[AP]M\b|^\d\d?/(1[3-9]|[23]\d)/\d", dates):
+        table.notes.append(
+            f"{cell} is read with a thousands separator, as the times are written the American "
+            'way; if the comma is a decimal mark, set decimal = "comma"'
+        )
+        return "."
     # With three decimals in every cell, the file's other habits decide, and a warning says so.
     german = table.separator == ";" or any(
         re.match(r"\d+\.\d+\.\d", other.text) for other in table.columns if other.kind == "date"

@@ -22,6 +22,7 @@ Row: TypeAlias = tuple[int, list[str]]
 """A line's number and its cells."""
 
 MAX_ROWS = 5_000_000
+MAX_LINE = 1_000_000
 HEAD_ROWS = 400
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", "": "", " ": "spaces"}
 _MAX_SHEET_CELLS = 30_000_000
@@ -231,7 +232,19 @@ def _separator(sample: list[str]) -> str:
     return best
 
 
+def _check_line_length(text: str, name: str) -> None:
+    for at in range(0, len(text), MAX_LINE):
+        start, end = text.rfind("\n", 0, at) + 1, text.find("\n", at) + 1 or len(text)
+        if end - start > MAX_LINE + 1:
+            line = text.count("\n", 0, start) + 1
+            raise InputError(
+                f"{name}, line {line}: the line is longer than the limit of a million "
+                "characters; save the data with a row for each time"
+            )
+
+
 def _split(text: str, separator: str, name: str) -> Iterator[Row]:
+    _check_line_length(text, name)
     if separator == " ":
         yield from ((n, line.split()) for n, line in enumerate(_lines(text), 1) if line.strip())
         return

@@ -145,6 +145,8 @@ def _upright(source: Source) -> Source:
     if len(head) == HEAD_ROWS or max(dated, default=0) < 4 or sum(n > 2 for n in dated) > 1:
         return source
     top = dated.index(max(dated))
+    if sum(map(bool, dated[top + 1 :])) > 1:
+        return source
     line, times = head[top]
     first = [kind(cell) for cell in times].index("date")
     below = [

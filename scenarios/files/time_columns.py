@@ -70,7 +70,9 @@ def numeric_column(columns: list[Column]) -> Column | None:
 
 def _sample_numbers(column: Column) -> Floats:
     cells = (cell.replace(",", ".") for cell in column.sample())
-    return np.array([float(cell) for cell in cells if re.fullmatch(r"\d+(\.\d*)?(e\+?\d\d?)?", cell)])
+    return np.array(
+        [float(cell) for cell in cells if re.fullmatch(r"\d+(\.\d*)?(e\+?\d\d?)?", cell)]
+    )
 
 
 def numeric_form(column: Column) -> str | None:

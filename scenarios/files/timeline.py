@@ -9,13 +9,11 @@ from ...agents.data_file import DataFile
 from ...sim.clock import time_zone
 from ...sim.series import DAY, HOUR, Floats, Steps
 from .cells import quoted
-from .dates import MONTH_S, Ints, civil, day_numbers
+from .dates import Ints, civil
+from .intervals import by_calendar, find_steps
 from .stamps import Stamps
 from .table import Table, line_list
 from .zones import changing_zone, fixed_zone, moment, offset_at, offsets, to_utc, zone_with
-
-_ALIKE = 0.12
-"""Steps count as equal within this share, as months and days with a clock change must."""
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -73,7 +71,7 @@ def arrange(
     if len(rows) == 1 and lone_step_s is None:
         raise table.fault(rows[0], "this is the only time, and it takes two rows to show the step")
     gaps_s = np.diff(times_s) if len(rows) > 1 else np.array([lone_step_s])
-    step_s, own_s, regular = _steps(gaps_s)
+    step_s, own_s, regular = find_steps(gaps_s)
     if len(rows) > 1 and np.isnan(own_s).all():
         own_s = np.where(gaps_s > max(6 * HOUR, 10 * step_s), step_s, gaps_s)
     wall_s = stamps.wall_s[rows]
@@ -85,7 +83,7 @@ def arrange(
     beyond = np.diff(times_s, prepend=-np.inf) if at_end else np.diff(times_s, append=np.inf)
     apart = beyond > 1.5 * own_s
     dated = np.flatnonzero(apart & (own_s >= 0.9 * DAY) & (regular | (wall_s % DAY == 0)))
-    reach_s[dated] = times_s[dated] + _by_calendar(wall_s[dated], sign * own_s[dated], zone)
+    reach_s[dated] = times_s[dated] + by_calendar(wall_s[dated], sign * own_s[dated], zone)
     reach_s = np.where(apart, reach_s, np.roll(times_s, -sign))
     if stamps.until_s is not None and not at_end and step_s > DAY:
         stated = np.flatnonzero(stamps.until_s[rows] > wall_s)
@@ -196,7 +194,7 @@ def _instants(
     times_s = np.where(np.isnan(stated_s), times_s, wall_s - stated_s)
     if skipped.any():
         clash = skipped & np.isin(times_s, times_s[~skipped])
-        for at in np.flatnonzero(clash & ~np.isnan(values[rows]).all(axis=1))[:1].tolist():
+        for at in map(int, np.flatnonzero(clash & ~np.isnan(values[rows]).all(axis=1))[:1]):
             winter = fixed_zone(offset_at(wall_s[at], zone))
             raise table.fault(
                 rows[at],
@@ -218,7 +216,7 @@ def _without_duplicates(
     again = np.append(False, np.diff(times_s) == 0)
     kept = rows[~again][np.cumsum(~again) - 1]
     differs = (np.abs(values[rows] - values[kept]) > 1e-9 * np.abs(values[kept])).any(axis=1)
-    for at in np.flatnonzero(differs)[:1].tolist():
+    for at in map(int, np.flatnonzero(differs)[:1]):
         remedy = "remove one of the rows, or if the stamps are local time, set their timezone"
         if differs.mean() > 0.25 and differs.sum() > 2:
             remedy = (
@@ -232,47 +230,6 @@ def _without_duplicates(
         )
     table.notes.append(f"duplicated rows are dropped ({line_list(table.lines[rows[again]])})")
     return rows[~again], times_s[~again]
-
-
-def _steps(gaps_s: Floats) -> tuple[float, Floats, bool]:
-    """The usual step, the step that applies between each two rows, and whether there is one.
-
-    A long run of equal distances has its own step, as when a meter goes from hours to quarters.
-    """
-    lengths, counts = np.unique(gaps_s, return_counts=True)
-    middle = float(np.quantile(gaps_s, 0.5, method="lower"))
-    step_s = float(lengths[counts.argmax()]) if counts.max() >= 0.4 * len(gaps_s) else middle
-    if counts.max() < 0.9 * len(gaps_s) and abs(step_s - round(step_s / 60) * 60) < 0.02 * step_s:
-        step_s = round(step_s / 60) * 60.0
-    turns = np.flatnonzero(np.abs(np.diff(gaps_s)) > _ALIKE * gaps_s[1:]) + 1
-    sizes = np.diff(turns, prepend=0, append=len(gaps_s))
-    steady = np.repeat(sizes >= max(3, min(6, len(gaps_s) / 4)), sizes)
-    ratio = gaps_s / step_s
-    usual = np.abs(ratio - 1) <= _ALIKE
-    on_grid = (np.abs(ratio - np.round(ratio)) <= _ALIKE).all() and ratio.min() > 0.5
-    if (usual | steady).mean() < (0.5 if on_grid and counts.max() > 1 else 0.75) and not (
-        on_grid and len(gaps_s) == 2
-    ):
-        return middle, np.full(len(gaps_s), np.nan), False
-    known = np.flatnonzero(usual | steady)
-    own_s = np.where(usual, step_s, gaps_s)[known]
-    after = np.searchsorted(known, np.arange(len(gaps_s))).clip(max=len(known) - 1)
-    before = (np.searchsorted(known, np.arange(len(gaps_s)), "right") - 1).clip(min=0)
-    return step_s, np.maximum(own_s[before], own_s[after]), True
-
-
-def _by_calendar(wall_s: Floats, steps_s: Floats, zone: tzinfo) -> Floats:
-    """The true lengths of steps of whole days or months, which begin at these times."""
-    months = np.round(steps_s / MONTH_S).astype(np.int64)
-    year, month, day = civil(wall_s // DAY)
-    year, month = year + (month - 1 + months) // 12, (month - 1 + months) % 12 + 1
-    by_months = day_numbers(year, month, day) * DAY + wall_s % DAY
-    monthly = (months != 0) & (np.abs(steps_s - months * MONTH_S) < 3 * DAY) & ~np.isnan(by_months)
-    monthly &= (np.abs(steps_s) != 28 * DAY) | (day == 1)
-    whole = np.abs(steps_s - np.round(steps_s / DAY) * DAY) <= HOUR
-    reach_s = wall_s + np.where(whole, np.round(steps_s / DAY) * DAY, steps_s)
-    reach_s = np.where(monthly, by_months, reach_s)
-    return reach_s - offsets(reach_s, zone)[0] - (wall_s - offsets(wall_s, zone)[0])
 
 
 def month_starts(table: Table, stamps: Stamps, options: DataFile) -> Stamps:

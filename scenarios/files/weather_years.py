@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from ...agents.data_file import DataFile
+from ...sim.errors import InputError
 from ...sim.series import HOUR, floats
 from .cells import kind, words
 from .rows import Row, Source
@@ -19,17 +20,24 @@ _EPW_FIELDS |= {13: "GHI", 14: "DNI", 15: "DHI"}
 def epw(source: Source, head: list[Row], options: DataFile) -> Layout | None:
     place = find_heading(head[:5], lambda row: row[0] == "location" and len(row) >= 10)
     periods = find_heading(head, lambda row: row[0] == "data periods")
-    if not place or not periods:
+    if not place:
+        return None
+    if not periods:
+        if find_heading(head[:8], lambda row: row[0] in ("design conditions", "comments 1")):
+            raise InputError(
+                f"{source.name} starts as an EPW file but has no DATA PERIODS line above its "
+                "hours; fetch it again"
+            )
         return None
     names = [_EPW_FIELDS.get(at, "") for at in range(16)]
     table = read_table(source, (periods[0], names))
-    year, month, day, hour = (whole_numbers(table, one, 2300) for one in table.columns[:4])
+    year, month, day, hour = (whole_numbers(table, one, 9999) for one in table.columns[:4])
     clock_s = floats(hour * HOUR)
     per_hour = number(periods[1][2]) if len(periods[1]) > 2 else 1
     if per_hour and per_hour > 1:
         minute = whole_numbers(table, table.columns[4], 60)
         clock_s = clock_s - HOUR + 60 * np.where(minute == 0, 60, minute)
-    year = np.where(year < 1800, 2004, year)
+    year = np.where((year < 1800) | (year > 2300), 2004, year)
     stamps = as_year(from_fields(table, tuple(table.columns[:4]), year, month, day, clock_s))
     cells = place[1]
     while not cells[-1] and len(cells) > 10:
@@ -61,7 +69,8 @@ def tmy3(source: Source, head: list[Row], options: DataFile) -> Layout | None:
         return None
     table = read_table(source, heading)
     hours, latitude, longitude, altitude_m = map(number, (head[0][1] + [""] * 7)[3:7])
-    stamps = read_stamps(table, attrs.evolve(options, date_order=options.date_order or "mdy"))
+    order = options.date_order or ("mdy" if "/" in table.columns[0].text else None)
+    stamps = read_stamps(table, attrs.evolve(options, date_order=order))
     return Layout(
         format="TMY3",
         table=table,
