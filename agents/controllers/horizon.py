@@ -13,6 +13,7 @@ from .crews import Firing
 from .dispatch import Dispatcher
 from .forecast import Course, Outlook
 from .fuel_course import FuelCourse
+from .hindsight import Hindsight
 from .planning import PlanFailed
 from .prospect import Prospect
 
@@ -42,6 +43,8 @@ class Horizon:
         errors = {"perfect": 0.0, "persistence": USUAL_ERROR, "noisy": outlook.error}
         self._error = max(errors[outlook.method], 0.0 if known else USUAL_ERROR)
         self._demand = Course(outlook.demand)
+        foreseen = all(isinstance(part, Demand | NetworkAgent) for part in circuit.consumers)
+        self.hindsight = None if foreseen else Hindsight(outlook.demand)
         off_step = (outlook.demand.edges_s[1:-1] - self._origin_s) % (self.step_h * HOUR)
         self._uneven = outlook.method == "perfect" and bool(off_step.any())
         self.boilers: list[BoilerAgent] = []
@@ -64,7 +67,7 @@ class Horizon:
         if fuel.from_silo:
             # What it burns is bought again at some other time, so no hour is cheaper than another.
             prices[:] = np.average(prices, weights=np.diff(edges_s))
-        return floats(prices)
+        return prices
 
     def _step_of_prices(self) -> float:
         hours_s = self._sim.calendar.hour_edges()
@@ -82,7 +85,7 @@ class Horizon:
     def _edges_ahead(self, steps: int) -> Floats:
         step_s = self.step_h * HOUR
         last = floor((self._sim.now - self._origin_s) / step_s + 1e-6)
-        return self._origin_s + step_s * (last + np.arange(1, steps + 1))
+        return floats(self._origin_s + step_s * (last + np.arange(1, steps + 1)))
 
     def look(self, ahead_h: float) -> Prospect:
         now, end_s = self._sim.now, self._sim.calendar.duration_s
@@ -97,6 +100,9 @@ class Horizon:
             raise PlanFailed("every boiler is down")
         outlook, store = self._outlook, self._agent.store
         load_kw = outlook.load_kw(edges_s)
+        if self.hindsight:
+            missed_kw = self.hindsight.missed_kw(edges_s)
+            load_kw = load_kw + np.maximum(missed_kw, -np.maximum(load_kw, 0.0))
         reserve_kwh = store.capacity_kwh * self._agent.reserve_fill
         tank = getattr(store, "spec", None)
         spare = [b.spec for b in self._agent.boilers if not b.down]

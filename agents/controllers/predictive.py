@@ -140,6 +140,8 @@ class _Strategy:
             lit, _ = self._switched.setdefault(boiler.name, (False, -inf))
             if boiler.lit != lit:
                 self._switched[boiler.name] = boiler.lit, now
+        if hindsight := self._horizon.hindsight:
+            hindsight.note(now, self._agent.circuit.demand_kw)
         try:
             if now >= self._due_s or supply != self._supply:
                 self._supply = supply

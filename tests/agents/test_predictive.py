@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 from boilerhouse.agents.controllers import planning
 from boilerhouse.agents.controllers.forecast import Outlook
+from boilerhouse.agents.controllers.hindsight import Hindsight
 from boilerhouse.scenarios.plant import wire
+from boilerhouse.sim.series import Steps
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plants import START, at, plant, story, tank_of
@@ -169,6 +171,21 @@ def test_persistence_follows_a_rule_until_it_has_a_day_behind_it():
     ]
     assert events(run, "plan")[0].time_s == 86400
     assert run.steps("gas", "heat_kw").between(86400, 3 * 86400).total() == approx(0, abs=1e-6)
+
+
+def test_hindsight_expects_what_was_missed_a_day_ago_and_later_a_week_ago():
+    hindsight, day = Hindsight(Steps([0, 20 * 86400], [10])), 86400
+    for time_s, kw in ((0, 10), (3600, 40), (7200, 10)):
+        hindsight.note(time_s, kw)
+    hours = 3600.0 * np.arange(4)
+    missed = [hindsight.missed_kw(n * day + hours).tolist() for n in (1, 2, 7, 8, 14)]
+    assert missed == [[0, 30, 0], [0, 0, 0], [0, 30, 0], [0, 0, 0], [0, 0, 0]]
+
+
+def test_it_learns_the_warming_up_of_a_building():
+    school = bh.load("school", {"period.start": "2025-01-13", "period.end": "2025-02-08"})
+    planned = outcome(school.changed({"controller.kind": "predictive"}))
+    assert planned.sources.diesel.heat_kwh < outcome(school).sources.diesel.heat_kwh
 
 
 def test_a_plan_that_fails_leaves_the_plant_to_thresholds(monkeypatch):
