@@ -74,7 +74,7 @@ class Bound:
 def bound(scenario: Source) -> Bound:
     """The least fuel cost of the scenario's plant, on the same weather, prices and failures."""
     sim = wire(scenario_of(scenario).layout)
-    obstacles = list(_obstacles(sim))
+    obstacles = list(dict.fromkeys(_obstacles(sim)))
     if obstacles:
         more = f"; and {len(obstacles) - 3} more" if len(obstacles) > 3 else ""
         return Bound(fuel_cost=None, reason="; ".join(obstacles[:3]) + more)
@@ -98,8 +98,9 @@ def _obstacles(sim: Simulation) -> Iterator[str]:
         if isinstance(agent, SiloAgent) and _has_one_price(agent):
             continue
         if agent.kind not in _UNDERSTOOD and type(agent) not in (Demand, TankAgent):
-            why = _WHY_NOT.get(agent.kind, "is equipment whose limits are not known")
-            yield f"{agent.facts.get('table', agent.name)} {why}"
+            why = _WHY_NOT.get(agent.kind, "has limits that only its own code knows")
+            name = agent.facts.get("table", agent.name)
+            yield f'the {agent.kind} "{name}" {why}'
 
 
 def _has_one_price(silo: SiloAgent) -> bool:

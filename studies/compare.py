@@ -54,7 +54,7 @@ def compare(
     seeds = [first.layout.seed + number for number in range(replications)]
     variants = dict(_variants(plants, tables))
     checked = {
-        name: plant.changed(changes | {"seed": seeds[0]})
+        name: _checked(name, plant, changes | {"seed": seeds[0]})
         for name, (plant, changes) in variants.items()
     }
     orders = [
@@ -85,6 +85,16 @@ def compare(
     if out is not None:
         result.save(out)
     return result
+
+
+def _checked(name: str, plant: Scenario, changes: dict[str, Any]) -> Scenario:
+    try:
+        return plant.changed(changes)
+    except InputError as error:
+        raise InputError(
+            f"the case {name} cannot be run: {one_line(str(error))}\nA controller keeps the "
+            "scenario's keys that its kind has. Give it others as KIND,KEY=VALUE."
+        ) from None
 
 
 def bounds_for(scenario: Scenario, unmet_kwh: list[float]) -> dict[str, Any]:

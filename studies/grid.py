@@ -42,7 +42,8 @@ def items_of(text: str) -> list[str]:
 def values_of(path: str, values: Values, may_be_empty: bool = False) -> list[Any]:
     """The values for one path, as plain Python values."""
     if isinstance(values, str):
-        values = (value for item in items_of(values) for value in _item_values(path, item))
+        items = items_of(values) if values.strip() else []
+        values = (value for item in items for value in _item_values(path, item))
     elif isinstance(values, Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{path}: {values!r} is not a list of values; write [{values!r}]")
     found = [v.tolist() if hasattr(v, "tolist") else v for v in islice(values, MOST_CELLS + 1)]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from ..agents.dynamic_building import DynamicBuilding
 from ..sim.errors import InputError
 from ..sim.series import Steps
 from .cells import Source, scenario_of
@@ -52,6 +53,11 @@ class BoilerSizing(Sizing):
 
     def own_notes(self) -> Iterator[str]:
         yield from super().own_notes()
+        if self.scenario.layout.specs(DynamicBuilding):
+            yield (
+                "The peak load, the rules of thumb and the closed form count a dynamic building's "
+                "steady need. Warming it up after a setback takes more."
+            )
         if not _serves(self.without):
             yield (
                 f"The plant cannot meet its demand without {self.boiler}, so the CO2 that it "

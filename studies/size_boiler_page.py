@@ -75,7 +75,7 @@ class BoilerTelling(Telling[BoilerSizing]):
             return "The degree-hour split and the simulation agree to rounding at every size."
         return (
             f"They differ by up to {deviation:.2%} of all heat: the closed form knows no minimum "
-            "load, tank, start, outage or other source."
+            "load, tank, start, outage, other source or heat stored in a building."
         )
 
     def charts(self) -> list[Chart]:

@@ -29,7 +29,9 @@ class TankTelling(Telling[TankSizing]):
     def finding(self, best: Trial) -> str:
         years, payback = self.study.terms.years, best["payback_years"]
         if not best["volume_m3"]:
-            return f"No tank is best: none of those tried earns its cost in {years} years."
+            return (
+                f"It is best to have no tank: none that was tried earns its cost in {years} years."
+            )
         text = (
             f"The best tank has {self.named(best)}. It costs {self.money(best['tank_cost'])}, "
             f"saves {self.money(best['saving'])} a year, "

@@ -218,7 +218,9 @@ def test_a_boiler_with_no_fuel_burns_nothing_to_keep_warm():
 def test_a_silo_has_a_bound_only_while_its_fuel_has_one_price():
     scenario = market([50] * 24, {}, wood={"standing_loss_kw": 2}, silos={"silo": SILO})
     assert cost(scenario) == approx(1200 * 0.03)
-    assert "silo buys at prices" in bh.bound(with_prices(scenario, chips=[0.02, 0.04])).reason
+    assert (
+        "buys at prices that differ" in bh.bound(with_prices(scenario, chips=[0.02, 0.04])).reason
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))

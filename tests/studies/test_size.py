@@ -82,7 +82,7 @@ def test_a_growing_demand_must_keep_the_contract_in_its_last_year(town):
 
 def test_a_contract_can_call_for_a_tank_that_does_not_pay(town):
     dear = town.changed({"investments.tank": {"size": VOLUME, "cost_per_unit": 500}})
-    assert "No tank is best" in bh.size_tank(dear, "0:10:5", extra_demand=[]).verdict
+    assert "best to have no tank" in bh.size_tank(dear, "0:10:5", extra_demand=[]).verdict
     result = bh.size_tank(dear, "0:20", coverage=0.9, extra_demand=[])
     least_m3 = (0.9 * 180 - 140) * 12 / KWH_PER_M3
     assert least_m3 <= result.best["volume_m3"] <= least_m3 + 0.1
@@ -96,7 +96,7 @@ def test_it_says_when_no_size_meets_the_contract(town):
 
 
 def test_it_says_when_the_best_lies_at_the_edge(town):
-    result = bh.size_tank(town.changed(TANK), "1:5:2", extra_demand=[])
+    result = bh.size_tank(town.changed(TANK), "1:5:2", extra_demand="")
     assert result.at_edge == [VOLUME]
     assert "upper edge" in result.notes[0]
 

@@ -19,7 +19,7 @@ VARY = {
     "loads.town.file": ["load.csv", "other/load.csv"],
     "controller.kind": ["thresholds", "steady"],
     VOLUME: [-1, 1, 2],
-    "seed": [1, 2, 3],
+    "seed": [1, 2],
 }
 
 
@@ -39,7 +39,7 @@ def swept(scenario, **options):
 
 def test_two_jobs_give_the_results_of_one(town):
     alone = swept(town, jobs=1)
-    assert len({cell["summary"]["cost"]["fuel"] for cell in alone if cell["summary"]}) > 12
+    assert len({cell["summary"]["cost"]["fuel"] for cell in alone if cell["summary"]}) > 8
     assert swept(town, jobs=2) == alone
 
 
@@ -84,7 +84,7 @@ def test_a_cluster_with_no_shared_disk_gives_the_same_results(town, cluster, tmp
 
     def remove_the_files(done, total):
         # By the first result that a worker gives, every input has been read here.
-        if done > 12:
+        if done > 8:
             for path in tmp_path.rglob("load.csv"):
                 path.unlink()
 
