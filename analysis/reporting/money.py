@@ -75,6 +75,8 @@ def _cost_table(figures: Figures) -> Table:
             f"Investments are spread over {terms['years']} years at a discount rate of "
             f"{theme.percent(terms['discount_rate'])}."
         )
+        if figures["period"]["hours"] < 364 * 24:
+            note += " The annuity takes this short period as typical of the whole year."
     return Table([], rows, "In all", note)
 
 

@@ -211,6 +211,7 @@ def test_on_a_phone_nothing_is_wider_than_the_screen(read):
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     assert page.locator("figure .scrolls-across").evaluate("(it) => it.scrollWidth") < 390
 
+    expect(page.locator("#dispatch .with-touch")).to_be_visible()
     page.touchscreen.tap(*point(page, 0.5))
     shows(page.locator("#now"), "2025-01-10")
     now = page.text_content("#now")[4:]
