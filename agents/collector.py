@@ -184,7 +184,7 @@ class TankLoop(CollectorAgent):
             self.circuit.touch()
 
     def _rest(self, water_c: float) -> None:
-        spilled_kw = self.gain_kw(water_c) if self.phase == STAGNATING else 0.0
+        spilled_kw = self.gain_kw(self._max_c) if self.phase == STAGNATING else 0.0
         now, still_c = self.sim.now, self.still_c
         self.track.write(now, 0, self._incident_kw, spilled_kw, 0, water_c, still_c, self.phase)
 

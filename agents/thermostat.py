@@ -74,7 +74,7 @@ class HeatedBuilding(Agent):
         """What the emitter calls for."""
         self._emitter_kw = emitter_kw
         self._half_band_k = deadband_k / 2
-        self._stray_k = self.sim.layout.tolerance_k / 10
+        self._stray_k = 0.08 * self.sim.layout.tolerance_k
         self._beat_s = max(round(20 * self.sim.layout.tolerance_k), 1) * 60.0
         # While the heating is off there is nothing to decide, so the thermostat sleeps through.
         wake_s = np.where(setpoint_c > UNHEATED_C, edges_s[:-1], edges_s[-1])
