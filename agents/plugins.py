@@ -141,7 +141,7 @@ class Own:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Its class was made at run time, so another process must make it again.
-        return _spec_from, (self.own, vars(self))
+        return _spec_from, (self.own, attrs.asdict(cast(Any, self), recurse=False))
 
 
 _KINDS: dict[tuple[str, str], OwnKind] = {}

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ["speed", "peer", "buildings", "reading", "risk", "predictive", "sweep"]
+NAMES = ["speed", "peer", "buildings", "reading", "report", "risk", "predictive", "sweep"]
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or NAMES:

@@ -4,7 +4,7 @@ The error messages and the scenario reference are both made from these fields.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any, TypeVar, dataclass_transform
+from typing import Any, Self, TypeVar, dataclass_transform
 
 import attrs
 
@@ -67,6 +67,14 @@ def spec(cls: type[T]) -> type[T]:
 @spec
 class Spec:
     """One table of a scenario."""
+
+    def __new__(cls, *_: Any, **keys: Any) -> Self:
+        # A key that was written overrides a preset even where it equals the default. A copy made
+        # by attrs.evolve is given every key, and tells nothing.
+        made = super().__new__(cls)
+        if keys.get("preset") and len(keys) < len(rules(cls)):
+            object.__setattr__(made, "_written", frozenset(keys))
+        return made
 
     def problems(self) -> Iterator[tuple[str, str]]:
         """Faults among the settings, each as a key and a message with value, rule and remedy."""

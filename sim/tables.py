@@ -103,13 +103,13 @@ def from_table(cls: type[S], table: Any, path: str) -> S:
 
 def as_table(made: Spec, *, defaults: bool = True) -> dict[str, Any]:
     """A spec as a table that JSON and TOML can hold. Unset keys are left out."""
-    table = {}
+    table, written = {}, getattr(made, "_written", ())
     for field in attrs.fields(type(made)):
         value = getattr(made, field.name)
         usual: Any = field.default
         if hasattr(usual, "factory"):
             usual = usual.factory()
-        if value is not None and (defaults or value != usual):
+        if value is not None and (defaults or value != usual or field.name in written):
             table[field.name] = _plain(value, defaults)
     return table
 

@@ -160,3 +160,12 @@ def check_log(run):
     assert all(a.time_s <= b.time_s for a, b in pairwise(run.log))
     assert all(event.reason for event in run.log)
     assert all(event.cause is None or event.cause < n for n, event in enumerate(run.log))
+
+
+def check(scenario):
+    """Simulate, and assert every invariant."""
+    run = bh.simulate(scenario)
+    check_balance(run)
+    check_limits(run)
+    check_log(run)
+    return run

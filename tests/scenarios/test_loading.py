@@ -1,5 +1,6 @@
 import pickle
 
+import attrs
 import boilerhouse as bh
 import pytest
 from boilerhouse.scenarios.paths import parse_assignment
@@ -225,3 +226,14 @@ def test_a_loaded_scenario_needs_its_files_no_more(file):
     doubled = pickle.loads(pickle.dumps(scenario)).changed({"loads.town.scale": 2})
     expected = 2 * sum(hour * 37 % 131 for hour in range(48))
     assert bh.summarize(bh.simulate(doubled)).demand_kwh == approx(expected)
+
+
+def test_a_spec_overrides_its_preset_also_with_a_value_that_is_the_default():
+    def resolved(boiler):
+        tables = {"loads": {"pool": {"constant_kw": 1}}, "fuels": {"chips": {}}}
+        return bh.load(tables | {"boilers": {"wood": boiler}}).layout.resolved["boilers"]["wood"]
+
+    keys = {"preset": "chips", "fuel": "chips", "max_kw": 100}
+    assert resolved(bh.Boiler(**keys))["min_kw"] == 20
+    assert resolved(attrs.evolve(bh.Boiler(**keys), max_kw=200))["min_kw"] == 40
+    assert resolved(bh.Boiler(**keys, min_kw=0)) == resolved(keys | {"min_kw": 0})
