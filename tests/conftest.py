@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 settings.register_profile(
     "seeded",
@@ -14,6 +15,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis mixes in numbers from whichever of our modules are loaded, so that a seeded test would
+# depend on the tests that ran before it.
+providers.is_local_module_file = lambda path: False
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -3,6 +3,8 @@
 import sys
 import time
 import traceback
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 
 import mutations
 import random_demand
@@ -10,7 +12,6 @@ import random_fuel
 import random_plants
 import random_solar
 from hypothesis import HealthCheck, given, seed, settings
-from joblib import Parallel, delayed
 
 BATCH = 125
 FAMILIES = {
@@ -50,11 +51,12 @@ def main(count=5000, first=None):
     first = int(time.time()) if first is None else first
     print(f"seed {first}", flush=True)
     rounds = range(first, first + -(-count // (BATCH * len(FAMILIES))))
-    jobs = (delayed(batch)(family, n) for n in rounds for family in [*FAMILIES, DAMAGED])
+    numbers, families = zip(*product(rounds, [*FAMILIES, DAMAGED]), strict=True)
     total = faults = 0
-    for family, simulated, fault in Parallel(-1, return_as="generator_unordered")(jobs):
-        total, faults = total + simulated, faults + bool(fault)
-        print(f"{total:,} plants; {family}: {fault or 'sound'}", flush=True)
+    with ProcessPoolExecutor() as pool:
+        for family, simulated, fault in pool.map(batch, families, numbers):
+            total, faults = total + simulated, faults + bool(fault)
+            print(f"{total:,} plants; {family}: {fault or 'sound'}", flush=True)
     print(f"{total:,} plants were simulated, and {faults} batches found a fault")
     return bool(faults)
 

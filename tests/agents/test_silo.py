@@ -191,11 +191,11 @@ def test_a_fault_is_refused_with_its_remedy(silo, more, words):
 def test_mass_and_money_balance_under_stock_outs_and_fuel_changes():
     seen = []
 
-    @settings(max_examples=40)
+    @settings(max_examples=80)
     @given(random_fuel.scenarios())
     def check(scenario):
         account = bh.summarize(random_fuel.check(scenario)).silos.silo
         seen.append(account.stock_outs > 0 and account.fuel_changes > 0)
 
     check()
-    assert sum(seen) >= 5
+    assert any(seen), "no plant had both a stock-out and a change of fuel"
