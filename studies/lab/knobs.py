@@ -133,7 +133,7 @@ def _boilers(scenario: Scenario) -> Iterator[Knob]:
                 boiler.min_kw / boiler.max_kw,
                 path=path_of("boilers", name, "min_kw"),
                 group="Boilers",
-                label=f"{name}: minimum load",
+                label=f"{name}: minimum",
                 share_of=path,
             )
 
@@ -187,7 +187,7 @@ def _controllers(scenario: Scenario, sized: set[str]) -> Iterator[Knob]:
                 where = {"path": f"{table}.{key}", "strategy": (path, "thresholds")}
                 yield _percentage(share, group=group, label=label, share_of=size, **where)
         if layout.beside(spec, "tanks"):
-            label, reserve = "Keep in reserve a fill of", f"{table}.reserve_fill"
+            label, reserve = "Fill kept in reserve", f"{table}.reserve_fill"
             yield _percentage(spec.reserve_fill, 75, path=reserve, group=group, label=label)
 
 

@@ -86,7 +86,8 @@ def _chart(
     figure = trial.report.chart(found, *(between if name == "dispatch" else ()))
     own = theme.source_colours(trial.run.agents)
     if swaps := {own[source]: shared[source] for source in own if own[source] != shared[source]}:
-        figure = go.Figure(_recoloured(figure.to_plotly_json(), swaps))
+        traces: Any = figure.data
+        figure = go.Figure([_recoloured(t.to_plotly_json(), swaps) for t in traces], figure.layout)
     if name == "dispatch":
         figure.update_layout(height=430, xaxis_nticks=5)
     # The page draws the legend, which wraps there and leaves both plots level.
@@ -108,7 +109,7 @@ def legend(figure: "go.Figure") -> list[dict[str, Any]]:
 
 def _recoloured(part: Any, swaps: dict[str, str]) -> Any:
     if isinstance(part, dict):
-        return {k: v if k == "template" else _recoloured(v, swaps) for k, v in part.items()}
+        return {key: _recoloured(value, swaps) for key, value in part.items()}
     if isinstance(part, list | tuple):
         return [_recoloured(item, swaps) for item in part]
     return swaps.get(part, part) if isinstance(part, str) else part

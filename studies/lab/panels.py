@@ -173,7 +173,7 @@ def downloads(bench: Bench | Refusal, trial: Outcome) -> list[Any]:
         mo.download(
             lambda: trial.report.html().encode("utf-8"),
             f"{exchange.file_stem(trial)}.html",
-            "text/html",
+            "application/octet-stream",
             label="Full report",
         ),
     ]

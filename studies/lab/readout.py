@@ -55,12 +55,19 @@ def _reading(label: str, unit: str, pair: list[Any], rise_is_good: bool = False)
     shown = label, unit, write(now).removesuffix("%"), write(before).removesuffix("%")
     if None in pair:
         return Reading(*shown, "", "")
-    rise = now - before
-    size = f"{100 * abs(rise):.1f} points" if unit == "%" else theme.number(abs(rise))
-    if size in ("0", "0.0 points"):
+    # The difference of the figures as they are shown, so that the three agree for a reader.
+    rise = _as_shown(now, unit) - _as_shown(before, unit)
+    if not rise:
         return Reading(*shown, "", "")
+    size = f"{100 * abs(rise):.1f} points" if unit == "%" else theme.number(abs(rise))
     verdict = "better" if (rise > 0) == rise_is_good else "worse"
     return Reading(*shown, f"{'+' if rise > 0 else '−'}{size}", verdict)
+
+
+def _as_shown(value: float, unit: str) -> float:
+    if unit == "%":
+        return round(value, 3)
+    return float(theme.number(value).replace(",", "").replace("−", "-"))
 
 
 def colours(baseline: Trial, trial: Trial) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """Serving the lab and the lessons to this computer alone."""
 
+import mimetypes
 import os
 import runpy
 import socket
@@ -63,6 +64,9 @@ def serve(scenario: Scenario | None, port: int | None, ready: Callable[[str], No
 
         from .guard import local_only
 
+        # The Windows registry may give scripts a type that browsers refuse to run.
+        mimetypes.add_type("text/javascript", ".js")
+        mimetypes.add_type("text/css", ".css")
         OPENED[:] = [scenario] if scenario else []
         apps = marimo.create_asgi_app(quiet=True)
         apps = apps.with_app(path="", root=str(Path(__file__).with_name("notebook.py")))

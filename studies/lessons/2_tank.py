@@ -82,6 +82,7 @@ def _(season, volume):
         mo.stat(f"{_figures.sources['wood'].starts:,}", "Starts on wood"),
     ]
     _chart = bh.report(_run).chart("dispatch", *season.value)
+    _chart.update_traces(showlegend=False, selector=lambda trace: not any(trace.y))
     mo.vstack([mo.hstack(_stats, wrap=True), tidy(_chart, height=560)])
 
 

@@ -98,6 +98,7 @@ def _(area, when):
         title="Five days in the tank",
         color_discrete_sequence=["#d55e00", GREY, BLUE],
     )
+    _chart.update_traces(line_width=5, selector={"name": "top"})
     _chart.update_layout(xaxis_title=None, yaxis_title="Temperature (°C)", yaxis_range=[0, 100])
     mo.vstack([mo.hstack(_stats, wrap=True), tidy(_chart)])
 

@@ -58,8 +58,8 @@ def _():
 
     ## Experiment
 
-    This one fires between two fills. Tune it with the sliders. In the editor, rewrite it for the
-    exercises, and the figures follow.
+    This one fires between two fills. Tune it with the sliders. For the exercises, open the lesson
+    in the editor and rewrite `mine`, and the figures follow.
     """)
 
 
@@ -97,7 +97,15 @@ def _():
 
 @app.cell
 def _(high, low):
-    _run = february(lambda view: two_point(view, low.value, high.value))
+    def mine(view):
+        return two_point(view, low.value, high.value)
+
+    return (mine,)
+
+
+@app.cell
+def _(mine):
+    _run = february(mine)
     _figures = bh.summarize(_run)
     _stats = [
         mo.stat(f"{_figures.cost.fuel:,.0f} €", "Fuel cost"),

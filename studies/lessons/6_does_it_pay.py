@@ -77,7 +77,7 @@ def futures(swing, rate=0.04, correlation=0.0) -> dict:
 
 @app.cell
 def _():
-    swing = mo.ui.slider(2, 30, 2, 14, label="Most change in a year (%)", **SLIDER)
+    swing = mo.ui.slider(2, 30, 2, 14, label="Yearly swing (±%)", **SLIDER)
     rate = mo.ui.slider(0, 10, 0.5, 4, label="Discount rate (%)", **SLIDER)
     mo.hstack([swing, rate], widths="equal", gap=2)
     return rate, swing

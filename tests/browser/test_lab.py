@@ -135,6 +135,10 @@ def test_a_brought_file_opens_on_a_phone_and_its_names_stay_text(lab, open_page)
     expect(page.locator('[data-reading="Fuel cost"] b')).to_have_text("48", **SLOW)
     expect(page.get_by_role("slider", name="<img src=x> *a* $b$: size")).to_be_visible(**SLOW)
     expect(page.locator(".legend").first).to_contain_text("<img src=x> *a* $b$", **SLOW)
+    with page.expect_download() as download:
+        page.get_by_text("Full report").click()
+    assert download.value.suggested_filename == "mine-lab.html"
+    assert b"&lt;script&gt;alert(1)" in download.value.path().read_bytes()
     assert page.evaluate("document.querySelector('#App').scrollWidth <= innerWidth")
 
 

@@ -113,18 +113,19 @@ def test_both_charts_have_one_scale(district, name):
         assert left.layout.yaxis.range[1] > 9000
 
 
-def test_a_source_keeps_its_colour_when_another_is_taken_away():
+@pytest.mark.parametrize("name", pairs.OF_HEAT)
+def test_a_source_keeps_its_colour_when_another_is_taken_away(name):
     plant = {
         "period": {"start": "2025-01-01", "end": "2025-01-02"},
         "loads": {"pool": {"constant_kw": 15}},
         "fuels": {"gas": {}},
-        "boilers": {name: {"fuel": "gas", "max_kw": 6} for name in "abc"},
+        "boilers": {one: {"fuel": "gas", "max_kw": 6} for one in "abc"},
     }
     bench = Bench(bh.load(plant))
     without = bench.tried({"boilers.b.max_kw": 0})
     left, right = (
         {key["name"]: key["colour"] for key in pairs.legend(figure)}
-        for figure in pairs.pair(bench.tried({}), without, "monthly")
+        for figure in pairs.pair(bench.tried({}), without, name)
     )
     assert right["c"] == left["c"] != left["b"]
 
