@@ -67,12 +67,18 @@ def _print_paper(paper: "Paper") -> None:
     for number, note in enumerate(notes, 1):
         _wrapped(note, f"  {number}. ")
     if paper.inputs:
-        say()
-        print_table(wording.input_rows(paper.inputs), wording.INPUT_HEADER)
+        say("\n  Inputs that the paper does not print:")
+    for name, value, how, basis in wording.input_rows(paper.inputs):
+        _wrapped(f"{name}: {value} ({basis})", f"  {how:<9}")
     say()
-    _wrapped(f"To change it: boilerhouse new {' | '.join(paper.scenarios)}", "  ")
+    _wrapped(f"Scenarios, to copy with `boilerhouse new`: {', '.join(paper.scenarios)}", "  ")
 
 
 def _wrapped(text: str, first: str) -> None:
     width = max(min(shutil.get_terminal_size((WIDEST_TEXT, 0)).columns - 1, WIDEST_TEXT), 40)
-    say(textwrap.fill(text, width, initial_indent=first, subsequent_indent=" " * len(first)))
+    indent = " " * len(first)
+    say(
+        textwrap.fill(
+            text, width, initial_indent=first, subsequent_indent=indent, break_on_hyphens=False
+        )
+    )

@@ -1,6 +1,7 @@
-"""Writes docs/reference.md from the specs. Run it with `make docs`."""
+"""Writes docs/reference.md and the papers' tables in docs/validation.md. Run by `make docs`."""
 
 import inspect
+import runpy
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
@@ -83,3 +84,4 @@ def _default(field: Any) -> str:
 
 if __name__ == "__main__":
     Path(__file__).with_name("reference.md").write_text(reference(), encoding="utf-8", newline="\n")
+    runpy.run_path(str(Path(__file__).with_name("generate_validation.py")), run_name="__main__")

@@ -167,9 +167,10 @@ def _why_more_wood(found: Results) -> str:
 def _money(rows: Figures, found: Results) -> None:
     tank, best = found.chosen.nearest, found.sizing.nearest
     rows.add("fitted", "Yearly saving, 200 m³", "48.3", tank["saving"] / 1000, "k€", "Table 2")
-    rows.add("reproduced", "Payback, 200 m³", "2", tank["payback_years"], "years", "Table 2")
-    gain = tank["gain"] / 1000
-    rows.add("reproduced", "Gain in 25 years, 200 m³", "1109.5", gain, "k€", "Table 2")
+    why = "It follows from the printed saving and price, so it checks Eq. 6 and 7, not the plant."
+    follows = partial(rows.add, "reproduced", source="Table 2", reason=why)
+    follows("Payback, 200 m³", "2", tank["payback_years"], "years")
+    follows("Gain in 25 years, 200 m³", "1109.5", tank["gain"] / 1000, "k€")
     rows.add(
         "reconstructed",
         "Volume with the greatest gain",
@@ -185,12 +186,13 @@ def _money(rows: Figures, found: Results) -> None:
     )
     rows.add(
         "reconstructed",
-        "Gain with wood dearer by 1% and gas by 2% a year, 200 m³",
+        "Gain with rising prices, 200 m³",
         "1514.13",
         found.escalated["gain"] / 1000,
         "k€",
         "Performance evaluation",
         tolerance=0.02 * 1514.13,
+        reason="Wood rises by 1% a year and gas by 2%.",
         if_missed="The saving fixes only the difference of the two prices, and the wood price is "
         "assumed. The paper's gain needs much cheaper wood and gas, or another way of compounding.",
     )

@@ -79,7 +79,7 @@ def _coverage(found: Results, paper: dict[str, float]) -> Chart:
 def _gain(found: Results, paper: dict[str, float]) -> Chart:
     trials = [one for one in found.sizing.trials if one["volume_m3"]]
     volumes = [one["volume_m3"] for one in trials]
-    rising = next(value for name, value in paper.items() if name.startswith("Gain with wood"))
+    rising = paper["Gain with rising prices, 200 m³"]
     at = found.escalated["volume_m3"]
     dot = {"mode": "markers", "marker": {"color": theme.ORANGE, "size": 9}}
     traces = [
