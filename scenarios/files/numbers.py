@@ -13,7 +13,7 @@ from .table import Column, Table, line_list
 
 _OPEN = re.compile(r"[+-]?9{1,3}[.,]999")
 _ACCOUNTANTS_MINUS = re.compile(r"(?m)^(?:\((\d[\d., ]*)\)|(\d[\d., ]*)-)$")
-_LARGEST = 1e18
+_SMALLEST, _LARGEST = 1e-18, 1e18
 
 
 def read_numbers(table: Table, column: Column, decimal: str | None = None) -> Floats:
@@ -52,6 +52,7 @@ def read_numbers(table: Table, column: Column, decimal: str | None = None) -> Fl
     values = np.array("\n".join(cells).translate(plain).split("\n"), dtype=np.float64)
     for row in np.flatnonzero(np.abs(values) > _LARGEST)[:1]:
         raise table.fault(row, f"{quoted(cells[row])} in {column.title} is too large; correct it")
+    values[np.abs(values) < _SMALLEST] = 0.0
     if said := {form for form in found if form and form not in numbers}:
         rows = [row for row, form in enumerate(forms) if form in said]
         table.notes.append(

@@ -109,7 +109,7 @@ def stated_zone(columns: tuple[Column, ...], table: Table) -> str | None:
     """The zone that the time's heading states, or a line such as ``Time zone: UTC``."""
     heading = " ".join(label for column in columns for label in column.labels)
     first = " ".join(column.text[:90].partition("\n")[0] for column in columns)
-    stamp = " ".join(re.findall(r"[A-Z]\w+/[A-Z]\w+", first))
+    stamp = " ".join(re.findall(r"[A-Z]\w+/[A-Z][\w/]+", first))
     said = re.findall(r"(?i)\b(?:time ?zone|zeitzone)[ :=]+(.*)", table.preamble)
     for text in (heading, *said[:1], stamp):
         text = re.sub(r"(?<=[a-z])(?=UTC|Utc|GMT)|(?<=UTC)(?=[A-Z])", " ", text)
@@ -117,7 +117,7 @@ def stated_zone(columns: tuple[Column, ...], table: Table) -> str | None:
             return {"E": "Europe/Helsinki", "W": "Europe/Lisbon"}.get(
                 found[1][0].upper(), "Europe/Berlin"
             )
-        if found := re.search(r"\b(?:Europe|America|Asia|Australia|Africa|Pacific)/\w+", text):
+        if found := re.search(r"\b(?:Europe|America|Asia|Australia|Africa|Pacific)/[\w/]+", text):
             return found[0]
         if found := re.search(r"(?i)(?<![a-z])(?:UTC|GMT)(?![a-z]) ?([+-]\d\d?(?::?\d\d)?)?", text):
             return "UTC" + (found[1] or "")

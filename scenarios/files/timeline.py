@@ -7,6 +7,7 @@ import numpy as np
 
 from ...agents.data_file import DataFile
 from ...sim.clock import time_zone
+from ...sim.errors import InputError
 from ...sim.series import DAY, HOUR, Floats, Steps
 from .cells import quoted
 from .dates import Ints, civil
@@ -144,6 +145,12 @@ def _zone_name(
         if len(distinct) == 1:
             return fixed_zone(distinct[0])
         return given or period_zone or zone_with(stamps.wall_s, stamps.offset_s) or "UTC"
+    try:
+        time_zone(stamps.zone or "UTC")
+    except InputError as error:
+        if not given:
+            raise InputError(f"{table.name}: {error} (set it with the key timezone)") from None
+        return given
     if given and stamps.zone and time_zone(given) != time_zone(stamps.zone):
         if time_zone(given).utcoffset(None) is None is not time_zone(stamps.zone).utcoffset(None):
             table.notes.append(

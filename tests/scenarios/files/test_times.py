@@ -194,3 +194,12 @@ def test_which_zone_counts(load, table):
     assert load(text.replace(":00,", ":00Z,"), "Europe/Rome").span[0].hour == 0
     assert "read as UTC" in load(text, None).warnings[0]
     assert load(text).warnings == ()
+
+
+def test_a_zone_in_the_heading(load, table):
+    text = table([1, 2]).replace("time", "time (America/Argentina/Salta)")
+    assert load(text).span[0].hour == 3
+    misspelt = text.replace("Salta", "Salto")
+    with pytest.raises(InputError, match=r"data\.csv: .*not a time zone.*key timezone"):
+        load(misspelt)
+    assert load(misspelt, timezone="UTC").span[0].hour == 0
