@@ -20,7 +20,7 @@ from ..scenarios.document import file_tables, with_changes
 from ..scenarios.inputs import Files
 from ..scenarios.loading import load
 from ..scenarios.plant import simulate
-from ..scenarios.scenario import Scenario, checked
+from ..scenarios.scenario import Scenario
 from ..sim.errors import BoilerhouseError, InputError
 from .grid import as_json
 
@@ -73,10 +73,18 @@ class Cell:
         return found | ({"error": self.error} if self.error else {})
 
 
+class Edit(NamedTuple):
+    """What turns a scenario into that of a cell, on a machine that has none of its files."""
+
+    changes: dict[str, Any]
+    readings: Readings
+    document: dict[str, Any] | None = None
+    """The changed tables, if a change names a file: where that is found depends on the disk."""
+
+
 def compute(
     plant: bytes | tuple[Kit, Scenario],
-    document: dict[str, Any],
-    readings: Readings,
+    edit: Edit,
     work: Callable[..., dict[str, Any]],
     arguments: tuple[Any, ...],
 ) -> bytes | str:
@@ -86,8 +94,8 @@ def compute(
             with _installing:
                 kit, scenario = pickle.loads(plant) if isinstance(plant, bytes) else plant
                 kit.install()
-                if document is not scenario.document:
-                    scenario = _variant(scenario, document, readings)
+                if edit.changes or edit.document:
+                    scenario = _variant(scenario, edit)
             result = work(scenario, *arguments)
         return zlib.compress(json.dumps(result, allow_nan=False, separators=(",", ":")).encode())
     except BoilerhouseError as error:
@@ -96,8 +104,10 @@ def compute(
         return f"{type(error).__name__}: {error}; run this cell alone to see where"
 
 
-def _variant(base: Scenario, document: dict[str, Any], readings: Readings) -> Scenario:
-    return checked(document, base.label, base.folder, Files(base.files.known | readings))
+def _variant(base: Scenario, edit: Edit) -> Scenario:
+    files = Files(base.files.known | edit.readings)
+    written = attrs.evolve(base, document=edit.document or base.document, files=files)
+    return written.changed(edit.changes)
 
 
 class Inputs:
@@ -108,16 +118,13 @@ class Inputs:
         self._known = dict(scenario.files.known)
         self._read = {_sources(scenario.document): (scenario.files.used, Readings())}
 
-    def of(self, order: Order) -> tuple[str, dict[str, Any], Readings]:
-        """A hash of all that goes into the cell, its tables, and the further readings for them.
-
-        The changes are made here, since where a file is found depends on the disk.
-        """
+    def of(self, order: Order) -> tuple[str, Edit]:
+        """A hash of all that goes into the cell, and how to make its scenario."""
         base = self._scenario
         document = with_changes(base.document, order.changes, base.folder)
         sources = _sources(document)
         if sources not in self._read:
-            files = _variant(base, document, self._known).files
+            files = _variant(base, Edit(order.changes, self._known)).files
             self._known |= files.known
             digests = {file["sha256"] for file in files.used.values()}
             more = {
@@ -128,7 +135,10 @@ class Inputs:
             self._read[sources] = files.used, more
         used, more = self._read[sources]
         work = [order.work.__module__, order.work.__qualname__, order.arguments]
-        return _hash([document, base.name, used, self._plugins, work]), document, more
+        key = _hash([document, base.name, used, self._plugins, work])
+        if any(file_tables(with_changes({}, order.changes, base.folder))):
+            return key, Edit({}, more, document)
+        return key, Edit(order.changes, more)
 
 
 def _sources(document: dict[str, Any]) -> str:

@@ -12,7 +12,7 @@ from ..agents.plugins import carried
 from ..scenarios.scenario import Scenario
 from ..sim.errors import InputError, refuse
 from . import workers
-from .cells import Cell, Inputs, Order, Readings, compute
+from .cells import Cell, Edit, Inputs, Order, compute
 from .cluster import Cluster
 from .grid import spelled
 from .kept_cells import KeptCells
@@ -30,8 +30,7 @@ class _Waiting(NamedTuple):
     number: int
     order: Order
     key: str
-    document: dict[str, Any]
-    readings: Readings
+    edit: Edit
 
 
 class Runner:
@@ -84,7 +83,7 @@ class Runner:
                 waiting[number] = found
         with closing(self._computed(list(waiting.values()))) as results:
             for number, result in results:
-                _, order, key, *_ = waiting.pop(number)
+                _, order, key, _ = waiting.pop(number)
                 if isinstance(result, bytes):
                     cells[number] = Cell(order.changes, packed=result)
                     if self._kept:
@@ -103,12 +102,12 @@ class Runner:
         if order.scenario not in self._inputs:
             self._inputs[order.scenario] = Inputs(order.scenario, self._kit.fingerprint)
         try:
-            key, document, readings = self._inputs[order.scenario].of(order)
+            key, edit = self._inputs[order.scenario].of(order)
         except InputError as error:
             return Cell(order.changes, error=str(error))
         if self._kept and (packed := self._kept.get(key)):
             return Cell(order.changes, kept=True, packed=packed)
-        return _Waiting(number, order, key, document, readings)
+        return _Waiting(number, order, key, edit)
 
     def _computed(self, waiting: list[_Waiting]) -> workers.Results:
         if self._cluster:
@@ -133,8 +132,8 @@ class Runner:
             for scenario in dict.fromkeys(one.order.scenario for one in waiting)
         }
         return (
-            (number, (plants[order.scenario], document, readings, order.work, order.arguments))
-            for number, order, _, document, readings in waiting
+            (number, (plants[order.scenario], edit, order.work, order.arguments))
+            for number, order, _, edit in waiting
         )
 
     def _packed(self, scenario: Scenario) -> Any:

@@ -106,17 +106,15 @@ def _chart(sweep: Sweep, measure: Measure, values: Sequence[float | None]) -> Ch
         "yaxis": _axis(y_path or "", ys) if as_map else theme.axis(measure.label),
         "showlegend": len(ys) > 1 and not as_map,
     }
-    if y_path and not as_map:
-        layout["legend"] = {"title": {"text": theme.label(y_path)}}
-    note = ""
+    note = f"A colour for each {y_path}. " if layout["showlegend"] else ""
     if len(places) > 1:
         names = [spelled({p: axes[p][n] for p, n in zip(rest, at, strict=True)}) for at in places]
-        layout |= _menu(names, len(slices[0]), above_legend=not as_map)
+        layout |= _menu(names, len(slices[0]))
         if np.prod(cube.shape[2:]) > MOST_SLICES:
-            note = f"The menu holds the first {MOST_SLICES} combinations of {', '.join(rest)}."
+            note += f"The menu holds the first {MOST_SLICES} combinations of {', '.join(rest)}."
     traces = [trace | {"visible": not n} for n, some in enumerate(slices) for trace in some]
     title = measure.label if as_map else measure.title
-    return Chart(title, traces, layout, note, 400 if len(places) > 1 else 340)
+    return Chart(title, traces, layout, note.strip(), 400 if len(places) > 1 else 340)
 
 
 def _numeric(values: Sequence[Any]) -> bool:
@@ -171,7 +169,7 @@ def _heat_map(
     ]
 
 
-def _menu(names: list[str], each: int, above_legend: bool) -> dict[str, Any]:
+def _menu(names: list[str], each: int) -> dict[str, Any]:
     buttons = [
         {
             "label": theme.label(name),
@@ -180,5 +178,8 @@ def _menu(names: list[str], each: int, above_legend: bool) -> dict[str, Any]:
         }
         for chosen, name in enumerate(names)
     ]
-    place = {"x": 0, "xanchor": "left", "y": 1.14 if above_legend else 1.03, "yanchor": "bottom"}
-    return {"updatemenus": [{"buttons": buttons, "bgcolor": theme.PAPER, **place}]}
+    place = {"x": 0, "xanchor": "left", "y": 1.03, "yanchor": "bottom"}
+    return {
+        "updatemenus": [{"buttons": buttons, "bgcolor": theme.PAPER, **place}],
+        "legend": {"yref": "container", "y": 0, "yanchor": "bottom"},
+    }
