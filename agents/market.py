@@ -15,6 +15,7 @@ from ..sim.agent import Agent, Life
 from ..sim.clock import Calendar
 from ..sim.errors import InputError
 from ..sim.kernel import Simulation
+from ..sim.layout import Layout
 from ..sim.log import Role, Track
 from ..sim.price_change import PriceChange
 from ..sim.series import HOUR, Steps, combine
@@ -32,6 +33,13 @@ WILDEST_INDEX = 1e9
 def market_name(fuel: str) -> str:
     """A market is not named as its fuel, because a boiler often is."""
     return f"{fuel} market"
+
+
+def is_bought(fuel: str, layout: Layout) -> bool:
+    """Whether the plant may use it. A user's own equipment can read any price."""
+    boilers: dict[str, Any] = layout.tables.get("boilers", {})
+    burnt = any(fuel in boiler.fuel_names(layout) for boiler in boilers.values())
+    return burnt or fuel == "electricity" or "equipment" in layout.tables
 
 
 @spec
@@ -112,6 +120,8 @@ class Market(Agent):
         times_s = np.unique(np.concatenate([series.edges_s[:-1] for series in logged.values()]))
         track.write_series(times_s, *(series.at(times_s) for series in logged.values()))
         news = [*self._price_news(logged.get("price_index")), *self._supply_news()]
+        if not is_bought(fuel, sim.layout):
+            news = []
         self._news = deque(sorted(news, key=lambda item: item.time_s))
         self._told: dict[str, int] = {}
         if news:

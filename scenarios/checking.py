@@ -1,10 +1,11 @@
 """A document becomes specs, with every problem noted."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import attrs
 
+from ..agents.market import is_bought
 from ..sim.errors import suggest
 from ..sim.layout import SOLE_CIRCUIT, Layout, OnCircuit, Part
 from ..sim.sections import Section
@@ -209,6 +210,19 @@ def resolved(entries: list[Entry]) -> dict[str, Any]:
             else:
                 document.setdefault(entry.section.name, {})[entry.name] = table
     return document
+
+
+def stray_fuels(layout: Layout, added: Collection[str]) -> Iterator[str]:
+    """Warnings of fuels that look like slips: a wrong name makes a new fuel, and is no error.
+
+    ``added`` are those that came with ``--set``. Any other may well be left over from a base.
+    """
+    fuels = layout.tables.get("fuels", {})
+    bought = [name for name in fuels if is_bought(name, layout)]
+    for name in (name for name in fuels if name not in bought):
+        remedy = suggest(name, bought)
+        if name in added or remedy.startswith("did"):
+            yield f"fuels.{name} has no effect: no boiler burns it; {remedy}"
 
 
 def check_plant(entries: list[Entry], layout: Layout, faults: Faults) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .bundled import find_scenario
-from .document import over_its_base, read_document, with_changes
+from .document import over_its_base, read_document
 from .inputs import Files
 from .scenario import Scenario, checked
 
@@ -27,4 +27,4 @@ def load(
         label = fspath(source)
         path = find_scenario(label)
         document, folder = read_document(path), path.resolve().parent
-    return checked(with_changes(document, changes or {}, folder), label, folder, Files())
+    return checked(document, label, folder, Files(), changes)

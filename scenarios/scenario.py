@@ -12,7 +12,15 @@ from ..sim.run import FORMAT
 from ..sim.spec import Spec
 from ..sim.tables import Faults
 from .building_table import with_building_tables
-from .checking import check_plant, disabled_paths, entries_of, resolved, top_of, with_defaults
+from .checking import (
+    check_plant,
+    disabled_paths,
+    entries_of,
+    resolved,
+    stray_fuels,
+    top_of,
+    with_defaults,
+)
 from .document import file_tables, with_changes
 from .inputs import Files, read_inputs
 
@@ -37,12 +45,19 @@ class Scenario:
 
     def changed(self, changes: Mapping[str, Any]) -> "Scenario":
         """The scenario with other values at some paths. Files already read are not read again."""
-        document = with_changes(self.document, changes, self.folder)
-        return checked(document, self.label, self.folder, Files(dict(self.files.known)))
+        files = Files(dict(self.files.known))
+        return checked(self.document, self.label, self.folder, files, changes)
 
 
-def checked(document: dict[str, Any], label: str, folder: Path, files: Files) -> Scenario:
-    """Check a document and read its inputs, or raise one error with every problem."""
+def checked(
+    written: dict[str, Any],
+    label: str,
+    folder: Path,
+    files: Files,
+    changes: Mapping[str, Any] | None = None,
+) -> Scenario:
+    """Change a document, check it and read its inputs, or raise one error with every problem."""
+    document = with_changes(written, changes or {}, folder)
     faults = Faults()
     top = top_of(document, faults)
     entries = entries_of(with_building_tables(document, files, faults), faults)
@@ -81,7 +96,9 @@ def checked(document: dict[str, Any], label: str, folder: Path, files: Files) ->
     check_plant(entries, layout, faults)
     if faults.problems:
         raise refuse(label, faults.problems)
-    warnings = list(dict.fromkeys(faults.warnings))
+    before = written.get("fuels")
+    added = set(tables.get("fuels", ())) - set(before if isinstance(before, Mapping) else ())
+    warnings = list(dict.fromkeys([*faults.warnings, *stray_fuels(layout, added)]))
     stored |= {"inputs": files.used, "warnings": warnings, "filled": inputs.filled}
     return Scenario(
         name=name,

@@ -129,3 +129,19 @@ def test_a_fuel_that_is_not_enabled_leaves_the_list():
     fuels = {"chips": {"enabled": False}, "gas": {"price_per_kwh": 0.08}}
     run = bh.simulate(plant([10], wood={"fuel": ["chips", "gas"]}, fuels=fuels))
     assert run.agents["wood"]["fuels"] == ["gas"]
+
+
+def test_a_fuel_that_nobody_burns_makes_no_news():
+    events = bh.simulate(bh.load("school-diesel", {"period.end": "2025-05-01"})).events
+    assert {name for name in events.agent if name.endswith(" market")} == {"diesel market"}
+
+
+def test_a_slip_in_the_name_of_a_fuel_gets_a_warning():
+    base = {"fuels": {"chips": {}, "oil": {}}, "boilers": {"wood": {"fuel": "chips", "max_kw": 9}}}
+    assert bh.load(base).warnings == ()
+    assert bh.load(base, {"fuels.electricity.price_per_kwh": 0.2}).warnings == ()
+    assert bh.load(base, {"fuels.wood.price_per_kwh": 0.04}).warnings == (
+        "fuels.wood has no effect: no boiler burns it; choose from chips",
+    )
+    (warning,) = bh.load(base | {"fuels": {"chips": {}, "chip": {}}}).warnings
+    assert warning.endswith("did you mean chips?")
