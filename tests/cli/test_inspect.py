@@ -113,3 +113,8 @@ def test_a_pipe_that_closes_early_is_no_error(tmp_path):
         assert b"time" in process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_a_file_of_the_run_in_place_of_its_folder(cli, folder):
+    result = cli("log", folder / "events.jsonl")
+    assert (result.code, "is a file; give the folder" in result.err) == (2, True)
