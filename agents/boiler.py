@@ -8,6 +8,7 @@ from ..sim.agent import Agent, Alarm, Life
 from ..sim.circuit import Circuit
 from ..sim.log import Role, Track
 from ..sim.series import HOUR
+from ..sim.words import amount
 from .boiler_spec import Boiler
 from .outages import Span, failure_spans, planned_spans
 
@@ -57,6 +58,8 @@ class BoilerAgent(Agent):
         self._warm = boiler.cold_after_h is None
         self._stopped_s = -inf
         self._ignited_s = 0.0
+        self._held_s = -inf
+        """The end of min_on_h or min_off_h, until the log has said that it is held."""
         self._wanted = False
         self._request: tuple[str, int | None, dict[str, Any]] = ("", None, {})
         self._base_kw = 0.0
@@ -107,7 +110,7 @@ class BoilerAgent(Agent):
                 self.cause = self.log("burning", f"ignition took {hours:g} h", self.cause)
 
     def _burn(self) -> Life:
-        held_s = self.sim.now + self.spec.min_on_h * HOUR
+        held_s = self._held_s = self.sim.now + self.spec.min_on_h * HOUR
         self.floor_kw = self.min_kw if self.sim.now < held_s else 0.0
         self._enter(BURNING)
         while self.sim.now < held_s and not self.down:
@@ -127,6 +130,7 @@ class BoilerAgent(Agent):
         burnt_h = max(self.sim.now - self._ignited_s, 0.0) / HOUR
         self.cause = self.log("stop", reason, cause, burnt_h=burnt_h, **numbers)
         self._stopped_s = self.sim.now
+        self._held_s = self.sim.now + self.spec.min_off_h * HOUR
         self._wanted = self.lit = self.able = False
         self.circuit.alert(self.cause)
         if self.spec.burn_out_h and self.heat_kw and NO_FUEL not in self.down:
@@ -158,6 +162,16 @@ class BoilerAgent(Agent):
         self._wake()
         self.sim.catch_up()
         return self.lit == on
+
+    def note_hold(self, reason: str, cause: int | None) -> int | None:
+        """Log, once, that a minimum time keeps it from doing what is asked for this reason."""
+        if self.sim.now >= self._held_s or self.phase == IGNITING:
+            return None
+        hours, self._held_s = (self._held_s - self.sim.now) / HOUR, -inf
+        rule = "min_on_h keeps it burning" if self.lit else "min_off_h keeps it off"
+        words = f"{rule} for {amount(hours)} h more; {reason}"
+        self.cause = self.log("held", words, cause, held_h=hours)
+        return self.cause
 
     def fire(self, kw: float) -> None:
         """Give this heat from now. Fuel that is not turned into heat is lost."""
@@ -193,6 +207,16 @@ class BoilerAgent(Agent):
         self.cause = next((event for _, event in self.down.values()), cause)
         self._wake()
         self.circuit.alert(cause)
+
+    def hindrance(self) -> str | None:
+        """What keeps it from giving more heat now, in words that follow its name."""
+        if self.down:
+            return f"is down for {next(iter(self.down.values()))[0]}"
+        if self.phase == IGNITING:
+            return "is igniting"
+        if not self.able:
+            return "is burning out" if self.phase == BURNING_OUT else "is within its min_off_h"
+        return None
 
     def wait_s(self) -> float:
         """How long it would take from now to give heat, if it is able."""

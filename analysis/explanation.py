@@ -5,6 +5,7 @@ from typing import Any
 
 from ..sim.errors import InputError
 from ..sim.run import Run
+from ..sim.series import HOUR
 from .event_search import STAMP_S
 from .moments import Moment, seconds_of
 
@@ -16,18 +17,18 @@ def explain(run: Run, at: Moment) -> dict[str, Any]:
     chain under ``why`` follows the causes that the log records, and starts with the earliest.
     """
     now_s = _instant(run, at)
-    latest: dict[str, int] = {}
+    told: dict[str, list[int]] = {}
     modes: dict[str, int] = {}
     for number in range(bisect_right(run.log, now_s, key=lambda event: event.time_s)):
         event = run.log[number]
-        latest[event.agent] = number
+        told.setdefault(event.agent, []).append(number)
         if event.event == "mode":
             modes[event.agent] = number
     agents = {
         name: {
             "kind": facts["kind"],
             "values": _values(run, name, now_s),
-            "last_event": run.record(latest[name]) if name in latest else None,
+            "last_event": run.record(told[name][-1]) if name in told else None,
         }
         for name, facts in run.agents.items()
     }
@@ -35,7 +36,8 @@ def explain(run: Run, at: Moment) -> dict[str, Any]:
         name: {"mode": record["mode"], "since": record["time"], "reason": record["reason"]}
         for name, record in ((name, run.record(number)) for name, number in modes.items())
     }
-    chains = [_chain(run, latest[name]) for name in latest if _stands_out(agents[name])]
+    ends = (n for name, own in told.items() for n in _telling(run, agents[name], own, now_s))
+    chains = [_chain(run, number) for number in ends]
     told_already = {number for chain in chains for number in chain[:-1]}
     chains = sorted((c for c in chains if c[-1] not in told_already), key=lambda c: -c[-1])
     return {
@@ -70,14 +72,37 @@ def _values(run: Run, agent: str, now_s: float) -> dict[str, Any]:
     return values
 
 
-def _stands_out(agent: dict[str, Any]) -> bool:
-    """Whether an agent's last event still describes the plant."""
-    values = agent["values"]
-    if agent["kind"] == "circuit":
-        return agent["last_event"]["event"] == "unmet" or values["dumped_kw"] > 0
+def _telling(run: Run, agent: dict[str, Any], own: list[int], now_s: float) -> list[int]:
+    """Those of an agent's events so far that still describe the plant."""
+    kind, values, log = agent["kind"], agent["values"], run.log
+
+    def last(*events: str) -> list[int]:
+        return next(([n] for n in reversed(own) if log[n].event in events), [])
+
+    if kind == "boiler":
+        found = last("start", "burning", "stop")
+        held = [n for n in last("held") if n > found[0]]
+        found += [n for n in held if now_s < log[n].time_s + log[n].numbers["held_h"] * HOUR]
+        if values["phase"] == "burning":
+            found += last("fuel")
+        elif values["phase"] in ("down", "burning_out"):
+            ended = {log[n].cause for n in own if log[n].event == "back"}
+            outages = {n for n in own if log[n].event in ("failure", "maintenance")}
+            found += sorted(outages - ended)
+            refuelled = [n for n in own if log[n].event == "back" and log[n].cause not in outages]
+            found += [n for n in last("no_fuel") if n > max(refuelled, default=-1)]
+        return found
+    if kind == "silo":
+        return [n for n in last("empty", "delivery") if log[n].event == "empty"]
+    if kind == "circuit":
+        unmet = [n for n in last("unmet", "served") if log[n].event == "unmet"]
+        return unmet + (last("dump") if values["dumped_kw"] > 0 else [])
+    if kind == "controller":
+        return last("mode")
     if "phase" in values:
-        return values["phase"] not in ("off", "idle") or agent["last_event"]["event"] == "stop"
-    return agent["kind"] == "controller" or values.get("heat_kw", 0) > 0
+        busy = values["phase"] not in ("off", "idle") or log[own[-1]].event == "stop"
+        return own[-1:] if busy else []
+    return own[-1:] if values.get("heat_kw", 0) > 0 else []
 
 
 def _chain(run: Run, last: int) -> list[int]:

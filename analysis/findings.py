@@ -22,6 +22,8 @@ LOW_LOAD, LOW_HOURS, LOW_SHARE = 0.3, 24.0, 0.25
 HELD_FILL = 0.1
 """A tank holds heat when its fill is this far above the controller's reserve."""
 UNUSED_CYCLES = 0.05
+FLAT_OUT = 0.95
+"""A lead has no power to spare if its mean output is this share of its maximum."""
 LISTED = 10
 """A finding lists its longest or largest spells, up to this many."""
 
@@ -187,9 +189,22 @@ def _unused_tanks(run: Run) -> Iterator[Finding]:
         if given_kwh < UNUSED_CYCLES * run.agents[name]["capacity_kwh"]:
             yield _finding(run, "unused_tank", name, [(0.0, run.calendar.duration_s)]) | {
                 "text": f"{name} was hardly used: it gave {_heat(given_kwh)} in all.",
-                "remedy": "Choose a controller that charges it, such as thresholds or "
-                "hysteresis, or leave the tank out.",
+                "remedy": _tank_remedy(run, name),
             }
+
+
+def _tank_remedy(run: Run, tank: str) -> str:
+    if run.levels(tank, "fill").values.max() > 0.5:
+        return "It held heat that was not called for. Choose a smaller tank, or leave it out."
+    for name in _on_circuit(run, run.of_kind("controller"), run.agents[tank]["circuit"]):
+        kind = run.scenario.get("controllers", run.scenario)[name].get("kind")
+        lead = run.agents[name]["boilers"][0]
+        at_max_h = run.total(lead, "heat_kw") / run.agents[lead]["max_kw"]
+        if at_max_h > FLAT_OUT * run.calendar.duration_s / HOUR:
+            return f"{lead} has no power to spare for it. Enlarge {lead}, or leave the tank out."
+        if kind == "priority":
+            return "Choose a controller that charges it, as hysteresis does, or leave the tank out."
+    return "Set the levels at which it is charged and drawn on further apart, or make it smaller."
 
 
 def _between_events(run: Run, agent: str, opens: str, closes: tuple[str, ...]) -> list[float]:

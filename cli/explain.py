@@ -1,6 +1,7 @@
 """``boilerhouse explain``."""
 
-from typing import Annotated, Any
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -8,6 +9,9 @@ from .options import AsJson
 from .run_options import Agents, RunFolder
 from .summary_text import number
 from .terminal import print_json, print_table, say
+
+if TYPE_CHECKING:
+    from ..sim.run import Run
 
 _UNITS = {
     "per_kwh": "per kWh",
@@ -52,9 +56,22 @@ def command(
         (name, agent["kind"], _state(agent["values"])) for name, agent in found["agents"].items()
     )
     print_table(row for row in states if row[2])
-    for chain in found["why"]:
+    for chain in found["why"] if agents else _current(run, found):
         say(f"\nWhat led to {chain[-1]['agent']}'s {chain[-1]['event']}:")
         print_table([clock(one["time"]), one["agent"], one["event"], told(one)] for one in chain)
+
+
+def _current(run: "Run", found: dict[str, Any]) -> list[list[dict[str, Any]]]:
+    """The chains, without those of backups that have been off for over a day."""
+    backups = {b for name in run.of_kind("controller") for b in run.agents[name]["boilers"][1:]}
+    lately_s = run.calendar.seconds(datetime.fromisoformat(found["time"])) - 86_400
+
+    def old(event: dict[str, Any]) -> bool:
+        off = event["agent"] in backups and event["event"] == "stop"
+        down = found["agents"][event["agent"]]["values"].get("phase") == "down"
+        return off and not down and event["time_s"] < lately_s
+
+    return [chain for chain in found["why"] if not old(chain[-1])]
 
 
 def _state(values: dict[str, Any]) -> str:
@@ -65,7 +82,9 @@ def _state(values: dict[str, Any]) -> str:
         if isinstance(value, str) and value != "none"
     ]
     for quantity, value in values.items():
-        if quantity == "fill":
+        if quantity == "on_sale":
+            words.append("on sale" if value else "not on sale")
+        elif quantity == "fill":
             words.append(f"fill {value:.1%}")
         elif not isinstance(value, str) and (value or not quantity.endswith("_kw")):
             ending = next((end for end in _UNITS if quantity.endswith(f"_{end}")), "")

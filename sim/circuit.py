@@ -114,6 +114,10 @@ class Operator(Protocol):
         """Why the lead boiler does not cover the load: in words, and as the event behind it."""
         ...
 
+    def spent_backups(self) -> str:
+        """Clauses to add to that, on the other boilers that can give no more."""
+        ...
+
 
 class Circuit(Agent):
     """When heat is short, every consumer gets the same share of what it asks for."""
@@ -208,6 +212,8 @@ class Circuit(Agent):
             self.log("served", "the demand is met again", self.cause, demand_kw=self.demand_kw)
             return
         words, cause = why()
+        if self.operator is not None:
+            words += self.operator.spent_backups()
         self.log(
             "unmet",
             f"{amount(kw)} kW of {amount(self.demand_kw)} kW cannot be supplied; {words}",

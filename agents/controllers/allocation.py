@@ -4,7 +4,7 @@ Heat is taken in this order: what cannot be turned off, the boilers with set-poi
 to its reserve, the backups by priority, and last the tank's reserve.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from math import inf
 
 import attrs
@@ -37,6 +37,11 @@ class Allocation:
         else:
             self.lack_kw -= kw - boiler.floor_kw
 
+    def can_spare(self, held: BoilerAgent) -> bool:
+        """Whether the others and the tank could stand in for a boiler that cannot stop yet."""
+        spare_kw = sum(b.max_kw - kw for b, kw in self.wanted.items() if not b.wait_s())
+        return self.short_kw + held.floor_kw <= spare_kw
+
 
 def allocate(
     boilers: Sequence[BoilerAgent],
@@ -44,8 +49,12 @@ def allocate(
     load_kw: float,
     store: Store,
     usable_kw: float,
+    bridged: bool,
 ) -> Allocation:
-    """``usable_kw`` is what the tank may give before the backups are called."""
+    """``usable_kw`` is what the tank may give before the backups are called.
+
+    ``bridged`` says whether it keeps a reserve for the time that a start takes.
+    """
     plan = Allocation({}, load_kw)
     for boiler in boilers:
         plan.lack_kw -= boiler.floor_kw
@@ -57,8 +66,11 @@ def allocate(
         bridge_kw = store.discharge_limit_kw - usable_kw
         last = _call_backups(plan, backups, boilers, usable_kw, bridge_kw, ROUNDING * load_kw)
         if last and plan.lack_kw < 0:
-            # A backup makes room by turning the others down, not by charging the tank.
-            _turn_down(plan, -plan.lack_kw)
+            # Its surplus goes to the tank before the lead gives way, so it will stop and start
+            # again. Where each start would leave a gap, it is better to keep it alight.
+            _turn_down(plan, -plan.lack_kw, spared=setpoints)
+            gapless = bridged or not last.spec.warm_start_h
+            _turn_down(plan, -plan.lack_kw - (room_kw if gapless else 0.0))
             plan.overshooting = last if plan.lack_kw < -ROUNDING * load_kw else None
     elif -plan.lack_kw > room_kw:
         _turn_down(plan, -plan.lack_kw - room_kw)
@@ -138,9 +150,9 @@ def _call_backups(
     return last
 
 
-def _turn_down(plan: Allocation, excess_kw: float) -> None:
+def _turn_down(plan: Allocation, excess_kw: float, spared: Container[BoilerAgent] = ()) -> None:
     for boiler, kw in reversed(plan.wanted.items()):
-        if excess_kw > 0 and not boiler.wait_s():
+        if excess_kw > 0 and boiler not in spared and not boiler.wait_s():
             plan.wanted[boiler] = max(kw - excess_kw, boiler.min_kw)
             excess_kw -= kw - plan.wanted[boiler]
             plan.lack_kw += kw - plan.wanted[boiler]

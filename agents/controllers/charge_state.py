@@ -15,6 +15,8 @@ from collections.abc import Iterator
 from math import inf
 from typing import ClassVar
 
+import attrs
+
 from ...sim.sections import register
 from ...sim.series import HOUR
 from ...sim.spec import setting, spec
@@ -35,7 +37,10 @@ class ChargeState(ControllerSpec):
 
     set_fill: float = setting("The fill to hold.", default=0.6, above=0, at_most=1)
     on_below: float = setting(
-        "The next boiler starts at this fill.", default=0.2, at_least=0, at_most=1
+        "The next boiler starts at this fill, or at reserve_fill if that is higher.",
+        default=0.2,
+        at_least=0,
+        at_most=1,
     )
     off_above: float = setting("The lead stops at this fill.", default=0.9, above=0, at_most=1)
     proportional_band: float = setting(
@@ -61,14 +66,16 @@ class ChargeState(ControllerSpec):
                     f"and off_above ({shown(self.off_above)})"
                 ),
             )
-        if self.reserve_fill > self.on_below:
-            yield (
-                "reserve_fill",
-                (f"{shown(self.reserve_fill)} must be at most on_below ({shown(self.on_below)})"),
-            )
+        if self.reserve_fill >= self.set_fill:
+            rule = f"must be below set_fill ({shown(self.set_fill)}); lower it, or raise set_fill"
+            yield "reserve_fill", f"{shown(self.reserve_fill)} {rule}"
+
+    def idle_settings(self) -> Iterator[tuple[str, str]]:
+        if self.on_below < self.reserve_fill:
+            yield "on_below", f"a boiler starts at reserve_fill ({shown(self.reserve_fill)})"
 
     def controller(self) -> Controller:
-        return _Loop(self).decide
+        return _Loop(attrs.evolve(self, on_below=max(self.on_below, self.reserve_fill))).decide
 
 
 class _Loop:

@@ -1,6 +1,6 @@
 """The controller's agent: it asks the controller, logs its modes, and switches the boilers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import inf, nextafter
 
 from ...sim.agent import Agent, Alarm
@@ -34,6 +34,19 @@ class NoTank:
 
     def watch(self, fills: Sequence[float]) -> None:
         pass
+
+
+def _spent(boilers: Sequence[BoilerAgent], heat_kw: Mapping[BoilerAgent, float]) -> str:
+    """Clauses to add to a reason, on those of these boilers that can give no more."""
+    names: dict[str, list[str]] = {}
+    for boiler in boilers:
+        flat_out = heat_kw.get(boiler, 0.0) >= boiler.max_kw
+        if state := boiler.hindrance() or ("is at its maximum" if flat_out else None):
+            names.setdefault(state, []).append(boiler.name)
+    return "".join(
+        f"; {first} {state}" + (f", like {len(more)} more" if more else "")
+        for state, (first, *more) in names.items()
+    )
 
 
 class Dispatcher(Agent):
@@ -100,11 +113,8 @@ class Dispatcher(Agent):
     def shortage(self, lead_kw: float | None = None) -> tuple[str, int | None]:
         """``lead_kw`` is what the lead is about to give, if it has not been fired yet."""
         lead, cause = self.boilers[0], self._why_short()
-        if cause in (OUTAGE, NO_FUEL):
-            return f"{lead.name} is down for {next(iter(lead.down.values()))[0]}", lead.cause
-        if cause == START_UP:
-            state = "is igniting" if lead.lit else "has only just stopped"
-            return f"{lead.name} {state}", lead.cause
+        if cause in (OUTAGE, NO_FUEL, START_UP):
+            return f"{lead.name} {lead.hindrance()}", lead.cause
         load = f"load {amount(self.load_kw)} kW"
         if cause == PEAK:
             words = f"{load} is above {lead.name}'s {amount(lead.max_kw)} kW"
@@ -115,11 +125,21 @@ class Dispatcher(Agent):
             words = f"mode {self.mode} holds {lead.name} at {amount(kw)} kW"
         return words, self._mode_event
 
+    def spent_backups(self) -> str:
+        return _spent(self.boilers[1:], {boiler: boiler.heat_kw for boiler in self.boilers})
+
+    def _lead_is_wanted(self) -> bool:
+        lead = self.boilers[0]
+        setpoint = self._setpoints.get(lead, lead.max_kw)
+        if setpoint is FOLLOW:
+            return self.load_kw > 0 and self.load_kw >= lead.min_kw
+        return bool(setpoint.kw if isinstance(setpoint, AtLeast) else setpoint)
+
     def _why_short(self) -> int:
         lead = self.boilers[0]
         if lead.down:
             return NO_FUEL if "no_fuel" in lead.down else OUTAGE
-        if lead.phase == IGNITING or not lead.able:
+        if lead.phase == IGNITING or (not lead.able and self._lead_is_wanted()):
             return START_UP
         if lead.lit and self.load_kw > lead.max_kw:
             return PEAK
@@ -137,7 +157,7 @@ class Dispatcher(Agent):
             self._mode_event = self.log(
                 "mode",
                 decision.reason or f"load {amount(load_kw)} kW, fill {self.store.fill:.0%}",
-                self.circuit.cause,
+                self._cause_of_mode(last),
                 mode=decision.mode,
                 previous=self.mode,
                 load_kw=load_kw,
@@ -152,6 +172,14 @@ class Dispatcher(Agent):
         if decision.fills or last.fills or last.mode == "":
             self._watch()
         self._read_setpoints(decision)
+
+    def _cause_of_mode(self, last: Decision) -> int | None:
+        """A boiler's event that merely falls on the start, or on a step of the load, is none."""
+        cause = self.circuit.cause
+        if cause is not None and self.sim.events[cause].agent in self._by_name:
+            stepped = last.loads_kw and not self._low_kw <= self.load_kw < self._high_kw
+            return None if stepped or self.mode is None else cause
+        return cause
 
     def _note_reserve(self) -> None:
         """The tank logs that it is empty only at 0, so a reserve needs its own link in a chain."""
@@ -182,9 +210,12 @@ class Dispatcher(Agent):
         if self._floor_fill > self.reserve_fill and store.fill >= self._floor_fill:
             usable_kw = self._set_floor(self.reserve_fill)
         boilers, setpoints = self.boilers, self._setpoints
+        lead = boilers[0]
+        if not lead.able and not lead.down and lead in setpoints and self._lead_is_wanted():
+            lead.note_hold(*self._why_asked(trigger))
         started: list[BoilerAgent] = []
         while True:
-            plan = allocate(boilers, setpoints, load_kw, store, usable_kw)
+            plan = allocate(boilers, setpoints, load_kw, store, usable_kw, self.reserve_fill > 0)
             switched = self._switch_one(plan, trigger)
             if switched is None:
                 break
@@ -232,28 +263,38 @@ class Dispatcher(Agent):
                 numbers["asked_kw"] = plan.wanted[boiler]
             if boiler.switch(on, reason, cause, **numbers):
                 return boiler
+            if not on and (boiler in self._setpoints or plan.can_spare(boiler)):
+                self.circuit.cause = boiler.note_hold(reason, cause) or self.circuit.cause
         return None
+
+    def _why_asked(self, trigger: int | None) -> tuple[str, int | None]:
+        """The reason and the cause of a boiler's set-point."""
+        reason, mode = self._decision.reason or f"load {amount(self.load_kw)} kW", self._mode_event
+        new_mode = mode is not None and self.sim.events[mode].time_s == self.sim.now
+        return f"mode {self.mode}: {reason}", mode if new_mode or trigger is None else trigger
 
     def _why_switch(
         self, boiler: BoilerAgent, plan: Allocation, trigger: int | None
     ) -> tuple[str, int | None]:
         events, store, lead, on = self.sim.events, self.store, self.boilers[0], not boiler.lit
         if boiler in self._setpoints:
-            reason = self._decision.reason or f"load {amount(self.load_kw)} kW"
-            new_mode = (
-                self._mode_event is not None and events[self._mode_event].time_s == self.sim.now
-            )
-            cause = self._mode_event if new_mode or trigger is None else trigger
+            reason, cause = self._why_asked(trigger)
             if on and lead.down:
                 why, cause = self.shortage()
-                return f"{why}; mode {self.mode}: {reason}", cause
-            return f"mode {self.mode}: {reason}", cause
+                return f"{why}; {reason}", cause
+            return reason, cause
         if not on:
+            if boiler.spec.reserve and not any(other.down for other in self.boilers):
+                return "it is a reserve, and no other boiler is down", trigger
             return f"load {amount(self.load_kw)} kW is covered without it", trigger
         why, cause = self.shortage(plan.wanted.get(lead, lead.floor_kw))
         if store.capacity_kwh:
             state = "at its reserve" if store.fill <= self._floor_fill else "at its discharge limit"
             why += f"; {store.name} is {state if store.fill else 'empty'}"
+        others = self.boilers[1:]
+        ahead = others[: others.index(boiler)] if boiler in others else []
+        behind = [b for b in others if b.down and b not in ahead] if boiler.spec.reserve else []
+        why += _spent(ahead + behind, plan.wanted)
         if trigger is not None and events[trigger].agent != lead.name:
             cause = trigger
         return why, cause

@@ -17,32 +17,35 @@ class Hysteresis(ControllerSpec):
 
     needs_tank: ClassVar[bool] = True
 
-    on_below: float = setting("The lead starts at this fill.", default=0.2, at_least=0, at_most=1)
+    on_below: float = setting(
+        "The lead starts at this fill, or at reserve_fill if that is higher.",
+        default=0.2,
+        at_least=0,
+        at_most=1,
+    )
     off_above: float = setting("The lead stops at this fill.", default=0.9, above=0, at_most=1)
 
     def problems(self) -> Iterator[tuple[str, str]]:
         yield from super().problems()
-        if self.on_below >= self.off_above:
-            yield (
-                "on_below",
-                (f"{shown(self.on_below)} must be below off_above ({shown(self.off_above)})"),
-            )
-        elif self.reserve_fill > self.on_below:
-            yield (
-                "reserve_fill",
-                (f"{shown(self.reserve_fill)} must be at most on_below ({shown(self.on_below)})"),
-            )
+        for key, fill in (("on_below", self.on_below), ("reserve_fill", self.reserve_fill)):
+            if fill >= self.off_above:
+                yield key, f"{shown(fill)} must be below off_above ({shown(self.off_above)})"
+
+    def idle_settings(self) -> Iterator[tuple[str, str]]:
+        if self.on_below < self.reserve_fill:
+            yield "on_below", f"the lead starts at reserve_fill ({shown(self.reserve_fill)})"
 
     def controller(self) -> Controller:
         return self._decide
 
     def _decide(self, view: View) -> Decision:
         fill, lead, any_load = view.fill, view.lead, (0.0, inf)
-        if fill <= self.on_below or (view.mode == "charge" and fill < self.off_above):
-            reason = f"fill {fill:.0%}; charging from {self.on_below:.0%} to {self.off_above:.0%}"
+        on_below = max(self.on_below, self.reserve_fill)
+        if fill <= on_below or (view.mode == "charge" and fill < self.off_above):
+            reason = f"fill {fill:.0%}; charging from {on_below:.0%} to {self.off_above:.0%}"
             return Decision("charge", {lead.name: lead.max_kw}, reason, (self.off_above,), any_load)
-        reason = f"fill {fill:.0%}; resting until {self.on_below:.0%}"
-        return Decision("rest", {lead.name: 0.0}, reason, (self.on_below,), any_load)
+        reason = f"fill {fill:.0%}; resting until {on_below:.0%}"
+        return Decision("rest", {lead.name: 0.0}, reason, (on_below,), any_load)
 
 
 register("controllers", Hysteresis, kind="hysteresis", rank=90)

@@ -107,7 +107,10 @@ class _Strategy:
         if not self._turns_s:
             self._prepare(view)
         turn = bisect_right(self._turns_s, view.now_s)
-        decision = self._decide(view, summer=turn % 2 == 1)
+        summer = turn % 2 == 1
+        decision = self._decide(view, summer)
+        if turn and view.now_s == self._turns_s[turn - 1] > 0:
+            decision.reason = f"summer {'begins' if summer else 'is over'}; {decision.reason}"
         decision.until_s = self._turns_s[turn]
         return decision
 
@@ -129,6 +132,8 @@ class _Strategy:
             return Decision("low_discharge", self._at_min, f"tank has heat; {reason}", (), band)
         if load < high:
             reason = f"{said} between {amount(low)} and {amount(high)} kW"
+            if view.mode == "rest" and view.empty:
+                reason = f"{_drawn(view)}; {reason}"
             return Decision("follow", self._following, reason, (), (low, high))
         if load < self._above:
             reason, band = f"{said} at least {amount(high)} kW", (high, self._above)
@@ -148,7 +153,8 @@ class _Strategy:
         if view.load_kw < lowest:
             return self._rest(f"tank cannot take the surplus; {reason}", (0.0, lowest))
         band, fills = (lowest, self._min), (rest_fill,) if rest_fill < 1 else ()
-        return Decision("low_charge", self._at_min, f"tank has room; {reason}", fills, band)
+        tank = _drawn(view) if view.empty else "tank has room"
+        return Decision("low_charge", self._at_min, f"{tank}; {reason}", fills, band)
 
     def _rest(self, reason: str, band: tuple[float, float]) -> Decision:
         return Decision("rest", {self._lead: 0.0}, reason, (), band)

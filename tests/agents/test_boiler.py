@@ -50,13 +50,17 @@ def test_a_start_is_cold_at_first_and_after_a_long_rest():
 
 def test_the_minimum_on_time_holds_it_at_its_minimum():
     run = bh.simulate(plant([50, 10, 10, 10], wood={"min_kw": 40, "min_on_h": 2.5}))
-    assert story(run, "wood") == [(0, "wood", "start"), (2.5, "wood", "stop")]
+    assert story(run, "wood") == [(0, "wood", "start"), (1, "wood", "held"), (2.5, "wood", "stop")]
     assert bh.summarize(run).dumped_kwh == approx(30 * 1.5)
 
 
 def test_the_backup_covers_the_minimum_off_time():
     run = bh.simulate(plant([50, 0, 50, 50], wood={"min_off_h": 2.25}))
-    assert story(run, "wood")[1:] == [(1, "wood", "stop"), (3.25, "wood", "start")]
+    assert story(run, "wood")[1:] == [
+        (1, "wood", "stop"),
+        (2, "wood", "held"),
+        (3.25, "wood", "start"),
+    ]
     assert bh.summarize(run).sources.gas.heat_kwh == approx(50 * 1.25)
 
 

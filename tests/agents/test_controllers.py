@@ -115,9 +115,57 @@ def test_a_backup_that_cannot_go_so_low_leaves_it_to_one_that_can():
     assert [at(run, name, "heat_kw", 0.5) for name in ("wood", "gas", "small")] == [100, 0, 10]
 
 
-def test_otherwise_the_lead_makes_room_for_it():
-    run = bh.simulate(plant([110], gas={"min_kw": 30}, tank=tank_of(100)))
-    assert [at(run, name, "heat_kw", 0.5) for name in ("wood", "gas")] == [80, 30]
+@pytest.mark.parametrize("kind", ["priority", "hysteresis", "thresholds"])
+def test_otherwise_its_surplus_goes_to_the_tank_and_the_lead_stays_at_its_maximum(kind):
+    scenario = plant([110] * 6, gas={"min_kw": 30}, tank=tank_of(100), controller={"kind": kind})
+    run = bh.simulate(scenario)
+    assert [bh.summarize(run).sources[name].heat_kwh for name in ("wood", "gas")] == approx(
+        [6 * 100, 6 * 10]
+    )
+    assert [hour for hour, *_ in story(run, "gas")] == [0, 1, 3, 4]
+
+
+@pytest.mark.parametrize(
+    ("gas", "tank", "wood_kw"),
+    [
+        ({}, None, 80),
+        ({}, tank_of(100, max_charge_kw=5), 85),
+        ({"warm_start_h": 0.1}, tank_of(100), 80),
+    ],
+)
+def test_the_lead_makes_room_if_the_tank_cannot_or_a_restart_would_leave_a_gap(gas, tank, wood_kw):
+    run = bh.simulate(plant([110], gas={"min_kw": 30, **gas}, tank=tank))
+    assert [at(run, name, "heat_kw", 0.5) for name in ("wood", "gas")] == [wood_kw, 30]
+
+
+def test_an_earlier_backup_makes_room_before_the_tank_is_charged():
+    big = {"big": {"fuel": "gas", "max_kw": 100, "min_kw": 30}}
+    run = bh.simulate(plant([160], gas={"max_kw": 50}, boilers=big, tank=tank_of(100)))
+    assert [at(run, name, "heat_kw", 0.5) for name in ("wood", "gas", "big")] == [100, 30, 30]
+
+
+@pytest.mark.parametrize("kind", ["hysteresis", "charge_state"])
+def test_a_reserve_above_on_below_starts_the_lead(kind):
+    def scenario(**keys):
+        controller = {"kind": kind, "reserve_fill": 0.3, **keys}
+        return plant([10] * 3, tank=tank_of(100, initial_fill=0.5), controller=controller)
+
+    assert scenario().warnings == ()
+    assert story(bh.simulate(scenario()), "wood", "gas")[0] == (2, "wood", "start")
+    assert "on_below has no effect" in scenario(on_below=0.1).warnings[0]
+    with pytest.raises(bh.InputError, match=r"reserve_fill: 0\.7 must be below"):
+        scenario(reserve_fill=0.7, off_above=0.65)
+
+
+def test_the_end_of_a_rest_names_what_ended_it():
+    def reason(loads_kw, summer):
+        controller, tank = THRESHOLDS | {"summer": summer}, tank_of(1000, initial_fill=1)
+        run = bh.simulate(plant(loads_kw, wood=WOOD, tank=tank, controller=controller, step_h=6))
+        return next(event.reason for event in run.log if event.event == "start")
+
+    assert "tank empty" in reason([20] * 9, ["05-15", "10-15"])
+    assert "tank empty" in reason([20, 60, 60, 60], ["01-01", "02-01"])
+    assert "summer is over" in reason([20, 30, 30, 30, 30], ["01-01", "01-02"])
 
 
 def test_and_alone_it_cycles_on_the_tank():

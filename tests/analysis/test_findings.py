@@ -49,6 +49,24 @@ def test_a_tank_that_is_never_used():
     assert findings(plant([60, 130], tank=tank_of(100)))["unused_tank"]["agent"] == "buffer"
 
 
+def test_the_remedy_for_it_fits_the_cause():
+    def remedy(loads_kw, kind, fill=0):
+        scenario = plant(loads_kw, tank=tank_of(100, initial_fill=fill), controller={"kind": kind})
+        return findings(scenario)["unused_tank"]["remedy"]
+
+    assert "Choose a controller" in remedy([60, 130], "priority")
+    assert "no power to spare" in remedy([130, 130], "hysteresis")
+    assert "not called for" in remedy([60, 60], "thresholds", fill=1)
+
+
+def test_a_lead_that_is_not_wanted_is_not_starting_up():
+    summary = bh.summarize(
+        bh.simulate(plant([50, 10, 40, 40], wood={"min_kw": 25, "min_off_h": 2}))
+    )
+    causes = summary.backup_kwh_by_cause
+    assert (causes.low_load, causes.start_up) == (10, 40)
+
+
 def test_backup_heat_is_split_by_cause():
     outage = [datetime(2025, 1, 1, 3), datetime(2025, 1, 1, 4)]
     wood = {"min_kw": 25, "warm_start_h": 0.5, "planned_outages": [outage]}
