@@ -1,6 +1,5 @@
 """A collector's day: the sun warms it, the pump starts, and it stops at dusk or in stagnation."""
 
-from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING
 
@@ -61,7 +60,7 @@ class CollectorAgent(Agent):
         self._weather = self._weather_on_it()
         self.sim.env.process(self._life())
 
-    @cached_property
+    @property
     def forecast(self) -> Steps:
         """Its yield with the fluid halfway between the tank's cold_c and hot_c."""
         edges_s, _, absorbed, air_c = self._weather

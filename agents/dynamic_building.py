@@ -23,6 +23,8 @@ COUPLING_W_PER_K = 9.0
 
 MOST_BUILDING_YEARS = 5000
 SHORTEST_CYCLE_H = 1 / 60
+MANY_SWITCHES, MOST_SWITCHES = 2e6, 2e7
+"""Each switch of a thermostat is an event. A run with more gets a warning, or is refused."""
 
 _FROM_FLOOR = ("mass_kwh_per_k", "air_kwh_per_k", "coupling_kw_per_k")
 
@@ -81,8 +83,7 @@ class DynamicBuilding(Building):
         if lacking and self.floor_area_m2 is None:
             yield "floor_area_m2", f"is missing; give it, or else {' and '.join(lacking)}"
         elif self.deadband_k:
-            # The cycle is shortest at half load: 4 Ca × band / emitter.
-            least_k = SHORTEST_CYCLE_H * self.emitter_kw / (4 * self.capacities()[1])
+            least_k = SHORTEST_CYCLE_H * self.deadband_k * self._most_cycles_per_h()
             if self.deadband_k < least_k:
                 yield (
                     "deadband_k",
@@ -103,7 +104,7 @@ class DynamicBuilding(Building):
         yield from super().conflicts(name, layout)
         groups = layout.specs(DynamicBuilding)
         if name == next(iter(groups)):
-            count = sum(1 if one.diversity == Diversity() else one.count for one in groups.values())
+            count = sum(one._agents for one in groups.values())
             years = layout.calendar.duration_s / DAY / 366
             if count * max(years, 1) > MOST_BUILDING_YEARS:
                 yield (
@@ -112,8 +113,10 @@ class DynamicBuilding(Building):
                     f"{MOST_BUILDING_YEARS:,} building-years; shorten the period, or drop the "
                     "diversity, so that a group is simulated as one",
                 )
+        yield from self._too_many_switches(name, layout, MOST_SWITCHES)
 
     def remarks(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        yield from self._too_many_switches(name, layout, MANY_SWITCHES)
         if layout.weather is not None:
             mean_c = layout.weather.temperature_c.means(layout.calendar.month_edges()).values.min()
             need_kw = self.loss_kw_per_k * (self.indoor_c - mean_c) - self.internal_gains_kw
@@ -155,6 +158,29 @@ class DynamicBuilding(Building):
                 air_kwh_per_k=air,
                 mass_kwh_per_k=mass,
             )
+
+    @property
+    def _agents(self) -> int:
+        return 1 if self.diversity == Diversity() else self.count
+
+    def _most_cycles_per_h(self) -> float:
+        """An on/off emitter's cycle is shortest at half load: 4 Ca × band / emitter."""
+        return self.emitter_kw / (4 * self.capacities()[1] * self.deadband_k)
+
+    def _too_many_switches(
+        self, name: str, layout: Layout, most: float
+    ) -> Iterator[tuple[str, str]]:
+        tables = layout.tables["buildings"].items() if self.deadband_k else ()
+        banded = ((n, b) for n, b in tables if isinstance(b, DynamicBuilding) and b.deadband_k)
+        if name == next(banded, ("", None))[0]:
+            group = [self, *(building for _, building in banded)]
+            per_h = sum(2 * one._agents * one._most_cycles_per_h() for one in group)
+            if (switches := per_h * layout.calendar.duration_s / HOUR) > most:
+                yield (
+                    "deadband_k",
+                    f"the on/off thermostats may switch {switches / 1e6:,.0f} million times, which "
+                    "takes many minutes and gigabytes; give 0 to modulate, or shorten the period",
+                )
 
     def _conditions(self, layout: Layout, variation: Variation) -> Conditions:
         calendar, weather = layout.calendar, layout.weather

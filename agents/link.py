@@ -1,7 +1,6 @@
 """A one-way link between two circuits: a coil, an exchanger or a pipe."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -150,7 +149,7 @@ class LinkAgent(Agent):
         self._state = ""
         self._cause: int | None = None
 
-    @cached_property
+    @property
     def forecast(self) -> Steps:
         """From a circuit with a boiler, all that is wanted; else, all that comes into it."""
         beyond = [*self.circuit.consumers, *self.circuit.outlets]

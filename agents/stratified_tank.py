@@ -354,8 +354,8 @@ class StratifiedAgent(Agent):
         if self.fill == 1 and not self.full:
             self.full, self.charge_limit_kw = True, 0.0
             reason = f"charged to {amount(self.capacity_kwh)} kWh, with the top at {top_c:.1f} °C"
-            numbers = {"charge_kw": max(self._kw, 0.0) + self._sun_kw, "fill": 1.0}
-            self.cause = self.log("full", reason, **numbers, top_c=top_c)
+            kw = max(self._kw, 0.0) + self._sun_kw
+            self.cause = self.log("full", reason, charge_kw=kw, fill=1.0, top_c=top_c)
         elif not self.fill and self._highest_fill >= _SMALL_FILL:
             self._highest_fill = 0.0
             reason = f"its top is at {top_c:.1f} °C, and {self.layers.useful_c:g} °C are needed"

@@ -1,9 +1,7 @@
-"""The cost of `village` in bare SimPy loops, and of 200 dynamic buildings against 20."""
-
-from collections.abc import Callable
+"""The cost of 200 dynamic buildings against 20."""
 
 import boilerhouse as bh
-from bare import bare_loop, least
+from bare import least
 
 
 def estate(count: int) -> "bh.Scenario":
@@ -36,20 +34,21 @@ def estate(count: int) -> "bh.Scenario":
     )
 
 
-def ratio(work: Callable[[], object], unit: Callable[[], object], repeats: int) -> float:
-    """Least times, taken in turn so that both meet the same machine."""
-    rounds = [(least(work, 1), least(unit, repeats)) for _ in range(5)]
-    return min(work_s for work_s, _ in rounds) / min(unit_s for _, unit_s in rounds)
+def growth(few: "bh.Scenario", many: "bh.Scenario", times: int) -> float:
+    """The small plant runs so often that both take equally long, and meet the same noise."""
+
+    def seconds(scenario: "bh.Scenario", runs: int) -> float:
+        return (
+            sum(least(lambda: bh.summarize(bh.simulate(scenario)), 1) for _ in range(runs)) / runs
+        )
+
+    rounds = [(seconds(many, 1), seconds(few, times)) for _ in range(5)]
+    return min(many_s for many_s, _ in rounds) / min(few_s for _, few_s in rounds)
 
 
 def main() -> None:
-    def job(scenario: "bh.Scenario") -> Callable[[], object]:
-        return lambda: bh.summarize(bh.simulate(scenario))
-
-    loops = ratio(job(bh.load("village")), bare_loop, 5)
-    print(f"village: {loops:.0f} bare loops (at most 140)")
-    growth = ratio(job(estate(200)), job(estate(20)), 1)
-    print(f"200 dynamic buildings: {growth:.1f} times 20 (at most 12)")
+    ratio = growth(estate(20), estate(200), 10)
+    print(f"200 dynamic buildings: {ratio:.1f} times 20 (at most 12)")
 
 
 if __name__ == "__main__":

@@ -18,6 +18,11 @@ from .inputs import Files, noting
 
 _READING = ("file", "sheet")
 _TEXTS = ("name", "kind", "preset", "circuit", "method", "construction")
+_CHOICES = ("kind", "preset", "method", "construction")
+_HEADING = re.compile(r'^(.*[,;\t])?[ "]*name[ "]*([,;\t].*)?$', re.IGNORECASE | re.MULTILINE)
+_SUM = re.compile(
+    r"(grand |sub ?)?total[ei]?:?|sum(me?|ma)?:?|somme:?|(ins)?gesamt:?", re.IGNORECASE
+)
 _DAY = re.compile(r"\d+-\d+")
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
@@ -124,6 +129,11 @@ def _rows(path: Path, sheet: str | None) -> dict[str, dict[str, Any]]:
         if not name or name in rows:
             fault = f"the name {shown(name)} is used twice" if name else "the name is empty"
             raise InputError(f"{place}: {fault}; give each building its own")
+        if _SUM.fullmatch(name):
+            raise InputError(
+                f"{place}: {shown(name)} looks like the sum of other rows, which would count them "
+                "twice; remove the row, or rename the building"
+            )
         rows[name] = row
     return rows
 
@@ -135,7 +145,8 @@ def _lines(path: Path, sheet: str | None) -> tuple[list[tuple[int, list[str]]], 
     separator = None
     if source.text:
         # Keys hold no separator, so the heading settles it, whatever the cells look like.
-        heading = source.text.lstrip().partition("\n")[0]
+        found = _HEADING.search(source.text)
+        heading = found[0] if found else source.text.lstrip().partition("\n")[0]
         separator = max(",;\t", key=heading.count)
         reader = csv.reader(io.StringIO(source.text), delimiter=separator, strict=True)
         try:
@@ -148,7 +159,9 @@ def _lines(path: Path, sheet: str | None) -> tuple[list[tuple[int, list[str]]], 
     else:
         rows = source.rows()
     trimmed = ((line, [cell.strip() for cell in cells]) for line, cells in rows)
-    return [(line, cells) for line, cells in trimmed if any(cells)], separator
+    lines = [(line, cells) for line, cells in trimmed if any(cells)]
+    headings = (n for n, (_, cells) in enumerate(lines) if "name" in map(str.lower, cells))
+    return lines[next(headings, 0) :], separator  # what stands above the heading is a title
 
 
 def _heading(cells: list[str], file: str) -> list[str]:
@@ -168,7 +181,7 @@ def _value(key: str, cell: str, decimal: str | None) -> Any:
     """A cell as its key's value. Items of a list stand between ``;`` or ``|``."""
     items = [item.strip() for item in re.split("[;|]", cell) if item.strip()]
     if key in _TEXTS:
-        return cell
+        return cell.lower() if key in _CHOICES else cell
     if key == "enabled":
         return {"true": True, "false": False}.get(cell.lower(), cell)
     if key == "hours":

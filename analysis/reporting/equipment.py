@@ -79,6 +79,7 @@ def _table(
         for column, value in one.items():
             if value is None or isinstance(value, int | float):
                 telling = value != 1 if column == "count" else bool(value) or not columns
+                telling = telling or (column == "discomfort_kh" and value is not None)
                 columns[column] = columns.get(column, False) or telling
     shown = [column for column, telling in columns.items() if telling]
     names = sorted(part, key=lambda name: -part[name].get("demand_kwh", 0.0))

@@ -180,6 +180,11 @@ def test_village_is_served_and_halving_the_tolerance_moves_little():
         ({"supply_c": 20}, {}, "supply_c: 20 must be above the rooms'"),
         ({"solar_aperture_m2": 1}, {}, "solar_aperture_m2: solar gains need irradiance"),
         ({}, {"tanks": {"t": {"volume_m3": 1, "hot_c": 18, "cold_c": 5}}}, "tanks.t.hot_c is 18"),
+        (
+            {"count": 200, "diversity": {"size": 0.1}, "deadband_k": 1},
+            {"end": "2026-03-03"},
+            "29 million",
+        ),
         ({"count": 3000, "diversity": {"size": 0.1}}, {"end": "2028-01-01"}, "building-years"),
     ],
 )
@@ -190,3 +195,8 @@ def test_bad_buildings_are_refused(house, tables, message):
 
 def test_a_small_emitter_gets_a_warning():
     assert "emitter_kw: 2 is below the 6 kW" in plant({"emitter_kw": 2}).warnings[0]
+
+
+def test_millions_of_switches_get_a_warning():
+    house = {"count": 20, "diversity": {"size": 0.1}, "deadband_k": 1}
+    assert "may switch 3 million times" in plant(house, end="2026-03-03").warnings[0]

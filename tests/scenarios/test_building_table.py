@@ -89,3 +89,14 @@ def test_a_change_reaches_one_row_or_all(load):
 def test_faults_name_their_place(load, text, message):
     with pytest.raises(InputError, match=message):
         load(text)
+
+
+def test_title_rows_and_letter_case(load):
+    text = "sep=;\nOur town, 2025\n\nName;Kind;heat_loss_kw_per_k;emitter_kw\nhall;Dynamic;1,5;40\n"
+    hall = load(text).layout.tables["buildings"]["hall"]
+    assert (hall.heat_loss_kw_per_k, hall.emitter_kw) == (1.5, 40)
+
+
+def test_a_row_of_totals_is_no_building(load):
+    with pytest.raises(InputError, match=r'line 4: "Total" looks like the sum'):
+        load("name,heat_loss_kw_per_k\nhall,1\ngym,2\nTotal,3\n")
