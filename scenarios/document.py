@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..agents.fuel import PRICES
 from ..sim.errors import InputError
 from ..sim.run import require_known_format
 from ..sim.spec import Spec
@@ -18,6 +19,9 @@ from .paths import merged, nested
 
 DEEPEST_EXTENDS = 10
 LARGEST_FILE_BYTES = 10_000_000
+
+_RIVALS = {"fuels": ("price_file", *PRICES), "loads": ("file", "constant_kw")}
+"""Keys of which a table needs only one."""
 
 _ESCAPED_PATH = re.compile(r'^[^#\n]*?(?:file|extends)\s*=\s*"([^"\n]*\\[^"\n]*)"', re.MULTILINE)
 
@@ -79,7 +83,20 @@ def _overridden(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]
     named = changes.get("controllers")
     if "controller" in base and isinstance(named, Mapping) and set(named) == {"controller"}:
         changes["controller"] = changes.pop("controllers")["controller"]
-    return merged(base, changes)
+    return merged(_without_rivals(base, changes), changes)
+
+
+def _without_rivals(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """A value that is given anew in another form replaces the base's, which TOML cannot unset."""
+    for section, rivals in _RIVALS.items():
+        old, new = base.get(section), changes.get(section)
+        if not isinstance(old, Mapping) or not isinstance(new, Mapping):
+            continue
+        for name, table in new.items():
+            both = isinstance(table, Mapping) and isinstance(old.get(name), Mapping)
+            if both and any(table.get(key) is not None for key in rivals):
+                base = merged(base, {section: {name: dict.fromkeys(rivals)}})
+    return base
 
 
 def _as_tables(value: Any) -> Any:

@@ -24,6 +24,7 @@ from .units import Unit, heat_unit, names_money, price_unit
 
 _UNITS = "a price per kWh, MWh, GJ, MMBtu, therm, tonne, kg, litre, 1000 l, gallon or m³"
 _CENTURY_S = 36525 * DAY
+_DEAREST_KWH = 0.5
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -86,7 +87,17 @@ class PriceReading(Reading):
         ]
 
 
+def _passes_for_kwh(reading: PriceReading) -> bool:
+    """Prices with no unit are per kWh, as in a scenario, if heading and size do not belie it."""
+    return 0 < reading.mean < _DEAREST_KWH and not re.search(r"(?i)/|per[\W_]", reading.column)
+
+
 def no_unit(reading: PriceReading) -> str:
+    if _passes_for_kwh(reading):
+        return (
+            f'{reading.name}: the column "{reading.column}" states no unit, and a run takes it as '
+            f'per kWh; settle it with unit = "EUR/kWh", or another ({_UNITS})'
+        )
     return (
         f'{reading.name}: the column "{reading.column}" does not state what the prices are for, '
         f'which a run needs; give it, such as unit = "EUR/MWh" ({_UNITS})'
@@ -96,9 +107,12 @@ def no_unit(reading: PriceReading) -> str:
 def read_prices(path: Path, options: DataFile, zone: str | None) -> PriceReading:
     """Read prices. ``zone`` is the period's, for stamps that state none."""
     reading = prices_from(read_table(open_source(path, options)), options, zone)
-    if reading.amount is None:
+    if reading.amount is not None:
+        return reading
+    if not _passes_for_kwh(reading):
         raise InputError(no_unit(reading))
-    return reading
+    warnings = (*reading.warnings, no_unit(reading))
+    return attrs.evolve(reading, amount=price_unit("per kWh"), warnings=warnings)
 
 
 def prices_from(table: Table, options: DataFile, zone: str | None) -> PriceReading:

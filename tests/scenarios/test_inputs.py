@@ -133,6 +133,37 @@ def test_prices_are_converted_with_the_heating_value(heading, fuel, per_kwh):
     assert bh.summarize(bh.simulate(scenario)).to_dict()["cost"]["fuel"] == approx(100 * per_kwh)
 
 
+def two_hours_of(heading, first, second):
+    rows = f"time,{heading}\n2025-01-01T00:00Z,{first}\n2025-01-01T01:00Z,{second}\n"
+    Path("p.csv").write_text(rows, encoding="utf-8")
+    return plant(loads__a__constant_kw=10, fuels__oil__price_file="p.csv")
+
+
+@pytest.mark.parametrize("heading", ["price", "oil", "EUR"])
+def test_plain_prices_are_per_kwh_with_a_warning(heading):
+    scenario = two_hours_of(heading, 0.04, 0.08)
+    assert bh.summarize(bh.simulate(scenario)).cost.fuel == approx(10 * 0.04 + 10 * 0.08)
+    assert any("takes it as per kWh" in warning for warning in scenario.warnings)
+
+
+@pytest.mark.parametrize(("heading", "price"), [("price", 45), ("price", 0.9), ("EUR/sack", 0.1)])
+def test_unless_their_size_or_heading_says_otherwise(heading, price):
+    with pytest.raises(bh.InputError, match="does not state what the prices are for"):
+        two_hours_of(heading, price, price)
+
+
+def test_a_price_or_load_in_another_form_replaces_that_of_the_base():
+    base = plant(
+        loads__a__file=hours("a.csv", "kW", "2025-01-01", 5),
+        fuels__oil__price_file=hours("p.csv", "EUR/MWh", "2025-01-01", 5),
+        period={"start": "2025-01-01", "end": "2025-01-01T05:00", "timezone": "UTC"},
+    )
+    variant = base.changed({"fuels.oil.price_per_mwh": 80, "loads.a.constant_kw": 20})
+    assert variant.warnings == ()
+    costs = [bh.summarize(bh.simulate(one)).cost.fuel for one in (base, variant)]
+    assert costs == approx([5 * 10 * 0.01, 5 * 20 * 0.08])
+
+
 def test_a_price_per_litre_names_what_the_fuel_lacks():
     fuel = {"price_file": hours("p.csv", "EUR/l", "2025-01-01", 5), "kwh_per_kg": 12}
     with pytest.raises(bh.InputError, match=r"fuels\.oil: .*density_kg_m3"):
