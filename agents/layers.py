@@ -23,6 +23,7 @@ class Layers:
         self.whole = sum(self.size)
         self.useful_c = useful_c
         self._near_k = near_k
+        self.tidy()
 
     def heat_kwh(self, above_c: float) -> float:
         return sum(map(mul, self.c, self.size)) - above_c * self.whole

@@ -201,7 +201,7 @@ class StratifiedAgent(Agent):
         self._fill_per_h = per_h = useful_kw / self.capacity_kwh
         now, marks = self.sim.now, self._marks
         place = bisect_right(marks, self.fill) if per_h > 0 else bisect_left(marks, self.fill) - 1
-        self._mark_s, due_s = inf, now + HOUR * hours
+        self._mark_s, due_s = inf, now + max(HOUR * hours, 4 * SAME_INSTANT_S)
         if per_h and 0 <= place < len(marks):
             self._mark = mark = marks[place]
             if self.full and mark < STILL_FULL < self.fill and self._kw >= 0:

@@ -50,7 +50,7 @@ def sun_problem(weather: Weather | None) -> str | None:
     if weather.ghi_w_m2 is None:
         return (
             f"needs the sun, but the weather ({weather.source}) has no irradiance; "
-            "use a file that has, or give weather.irradiation_kwh_m2"
+            "use a file that has, or no file and monthly normals with irradiation_kwh_m2"
         )
     if weather.latitude is None or weather.longitude is None:
         return (

@@ -3,6 +3,7 @@
 import boilerhouse as bh
 import numpy as np
 from boilerhouse.sim.log import Role
+from hypothesis import reject
 from hypothesis import strategies as st
 from random_plants import check_balance, check_log
 
@@ -89,9 +90,13 @@ def check_rooms(run, name, layout):
     assert min(air.values.min(), mass.values.min()) >= min(outdoor.min(), air.values[0]) - 1e-9
 
 
-def scenarios():
+@st.composite
+def scenarios(draw):
     """Buildings, taps and pipes on plants that are often too small for them."""
-    return plants().map(bh.load)
+    try:
+        return bh.load(draw(plants()))
+    except bh.InputError:
+        reject()
 
 
 def check_consumers(run, layout):

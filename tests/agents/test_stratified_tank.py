@@ -106,3 +106,9 @@ def test_bad_tanks_are_refused(store, tables, message):
 def test_a_minimum_that_nothing_keeps_gets_a_warning():
     (warning,) = bh.load("solar-house", {"links.coil.enabled": False}).warnings
     assert "may fall below hot_water.taps.min_store_c" in warning
+
+
+def test_a_sliver_of_hot_water_that_lasts_no_time_does_not_stop_the_clock():
+    store = {"volume_m3": 0.002, "initial_fill": 1e-9}
+    run = bh.simulate(dark(1, store, loads={"pool": {"constant_kw": 40}}))
+    assert run.total("pool", "unmet_kw") == pytest.approx(40)

@@ -46,7 +46,7 @@ def test_solar_house_is_served_and_its_boiler_holds_back_for_the_sun(house):
 def test_halving_the_tolerance_moves_solar_house_by_less_than_a_thousandth(house):
     scenario, _, first = house
     second = bh.summarize(bh.simulate(scenario.changed({"tolerance_k": 0.25})))
-    for key in ("fuel_kwh", "produced_kwh", "electricity_kwh"):
+    for key in ("fuel_kwh", "produced_kwh", "loss_kwh", "electricity_kwh"):
         assert first[key] == pytest.approx(second[key], rel=1e-3)
     for key in ("heat_kwh", "fraction"):
         assert first.solar[key] == pytest.approx(second.solar[key], rel=1e-3)
