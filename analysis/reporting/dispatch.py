@@ -186,9 +186,11 @@ def _edges(
         return np.union1d([start_s, end_s], edges[(edges > start_s) & (edges < end_s)])
 
     exact = within(np.concatenate([one.edges_s for one in series]))
-    if len(exact) <= MOST_EXACT:
+    short = end_s - start_s <= 62 * DAY
+    # Over many months, what changes within each day would be drawn as a solid block.
+    if len(exact) <= (MOST_EXACT if short else min((end_s - start_s) / DAY / 2, MOST_EXACT)):
         return exact, ""
-    if end_s - start_s <= 62 * DAY:
+    if short:
         return within(run.calendar.hour_edges()), ", hourly means"
     return within(run.calendar.day_edges()), ", daily means"
 
