@@ -8,9 +8,10 @@ import attrs
 
 from ...agents.controllers.base import ControllerSpec
 from ...scenarios.catalogue import sections
+from ...scenarios.paths import split_path
 from ...scenarios.scenario import Scenario
 from ...sim.spec import rules
-from ..resizing import leads, path_of, resized
+from ..resizing import leads, path_of, resized, value_at
 
 MOST_OF_A_KIND = 6
 """A plant with more boilers, tanks or collectors than this gets sliders for the first ones."""
@@ -86,9 +87,12 @@ def changes_of(scenario: Scenario, knobs: list[Knob], positions: Positions) -> d
         if kind := values.get(f"{table}.kind"):
             kept = rules(sections()["controllers"].kinds[kind])
             changes |= {f"{table}.{key}": None for key in rules(type(spec)) if key not in kept}
-        # A circuit's default controller has no table yet that would say where it is.
-        if spec.circuit and any(path.startswith(f"{table}.") for path in changes):
-            changes[f"{table}.circuit"] = spec.circuit
+        if any(path.startswith(f"{table}.") for path in changes):
+            # A default controller has no table that says where it is, or has a disabled one.
+            if spec.circuit:
+                changes[f"{table}.circuit"] = spec.circuit
+            if value_at(scenario.document, [*split_path(table), "enabled"]) is False:
+                changes = {table: None} | changes
     return changes
 
 

@@ -90,6 +90,9 @@ def _chart(
         figure = go.Figure([_recoloured(t.to_plotly_json(), swaps) for t in traces], figure.layout)
     if name == "dispatch":
         figure.update_layout(height=430, xaxis_nticks=5)
+        if not between:
+            # At half a page's width, a year's daily ups and downs would black out the sources.
+            figure.update_traces(line_width=0.4, selector={"name": "demand"})
     # The page draws the legend, which wraps there and leaves both plots level.
     return figure.update_layout(title_font_size=14, margin_t=36, showlegend=False)
 
@@ -103,7 +106,8 @@ def legend(figure: "go.Figure") -> list[dict[str, Any]]:
             hatched = (trace.get("fillpattern") or marker.get("pattern") or {}).get("shape")
             look = "hatched" if hatched else "area" if area else "dot" if marker else "line"
             colour = trace.get("fillcolor") or marker.get("color") or trace["line"]["color"]
-            keys.append({"name": unescape(trace["name"]), "colour": colour, "look": look})
+            key = {"name": unescape(trace["name"]), "colour": colour, "look": look}
+            keys += [key] * (key not in keys)
     return keys
 
 

@@ -45,14 +45,16 @@ def test_each_example_starts_as_written_and_takes_every_strategy(name):
     for key in (knob.key for knob in bench.knobs if knob.is_choice):
         for kind in STRATEGIES:
             changes = changes_of(bench.scenario, bench.knobs, bench.start | {key: kind})
-            warnings = bench.scenario.changed(changes).warnings
-            assert [one for one in warnings if "belongs to the kind" in one] == []
+            changed = bench.scenario.changed(changes)
+            assert Bench(changed).start[key] == kind
+            assert [one for one in changed.warnings if "belongs to the kind" in one] == []
 
 
-def test_the_minimum_and_the_thresholds_grow_with_the_lead(district):
+def test_the_minimum_the_thresholds_and_the_tanks_loss_follow_the_sizes(district):
     trial = district.tried({WOOD: 2700, LOW: 40, TANK: 100})
     changes = {WOOD: 2700, "boilers.wood.min_kw": 675, TANK: 100}
     changes |= {"controller.low_kw": 1080, "controller.high_kw": 2025}
+    changes["tanks.buffer.loss_w_per_k"] = round(60 * 0.5 ** (2 / 3), 10)
     assert trial.figures == figures(bh.load("district", FORTNIGHT | changes))
 
 
