@@ -122,6 +122,9 @@ class Building(OnCircuit):
         path=True,
     )
     sheet: str | None = setting("The sheet, if the table is in a workbook.", default=None)
+    encoding: str | None = setting(
+        "The table's encoding, such as cp1251, if its names come out wrong.", default=None
+    )
 
     @classmethod
     def preset_values(cls, table: dict[str, Any]) -> dict[str, Any]:
@@ -146,7 +149,7 @@ class Building(OnCircuit):
             yield "heat_recovery", "air_changes_per_h is 0"
         if self.hours is None and not self.holidays:
             yield from ((key, "all hours are heated") for key in ("setback_c", "standby_gains_kw"))
-        yield "sheet", "there is no file"
+        yield from ((key, "there is no file") for key in ("sheet", "encoding"))
         if self.count == 1:
             yield "diversity", "count is 1"
 

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Mapping
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ from .catalogue import sections
 from .checking import MOST_AGENTS
 from .inputs import Files, noting
 
-_READING = ("file", "sheet")
+_READING = ("file", "sheet", "encoding")
+_MOST_PROBLEMS = 10
 _TEXTS = ("name", "kind", "preset", "circuit", "method", "construction")
 _CHOICES = ("kind", "preset", "method", "construction")
 _HEADING = re.compile(r'^(.*[,;\t])?[ "]*name[ "]*([,;\t].*)?$', re.IGNORECASE | re.MULTILINE)
@@ -47,16 +49,15 @@ def with_building_tables(document: dict[str, Any], files: Files, faults: Faults)
     for name, table in listing.items():
         if table.get("enabled") is False:
             continue
-        path, sheet = f"buildings.{name}", table.get("sheet")
+        path = f"buildings.{name}"
         shared = {key: value for key, value in table.items() if key not in _READING}
         for key in [key for key in shared if key not in _known_keys()]:
             faults.problems.append(f"{path}.{key}: unknown key; {suggest(key, _known_keys())}")
             del shared[key]
         with noting(f"{path}.file", faults):
-            sheet = None if sheet is None else str(sheet)
-            rows = files.read(
-                path, table["file"], ("buildings", sheet), partial(_rows, sheet=sheet)
-            )
+            options = {key: str(table[key]) for key in _READING[1:] if table.get(key) is not None}
+            reader = partial(_rows, options=DataFile(**options))
+            rows = files.read(path, table["file"], ("buildings", *options.items()), reader)
             for row_name, row in _over_shared(rows, shared).items():
                 if origin.setdefault(row_name, path) != path:
                     raise InputError(f'"{row_name}" is also in {origin[row_name]}; rename one')
@@ -90,9 +91,9 @@ def _merged(base: Any, over: Any) -> Any:
     return {**base, **{key: _merged(base.get(key), value) for key, value in over.items()}}
 
 
-def _rows(path: Path, sheet: str | None) -> dict[str, dict[str, Any]]:
+def _rows(path: Path, options: DataFile) -> dict[str, dict[str, Any]]:
     """Each building's keys, by its name. An empty cell gives no key."""
-    lines, separator = _lines(path, sheet)
+    lines, separator = _lines(path, options)
     if not 1 < len(lines) <= MOST_AGENTS + 1:
         raise InputError(
             f"{path.name} has {max(len(lines) - 1, 0):,} rows; "
@@ -108,40 +109,49 @@ def _rows(path: Path, sheet: str | None) -> dict[str, dict[str, Any]]:
     marks = {mark for cell in numbers for mark in ".," if mark in cell}
     decimal = marks.pop() if len(marks) == 1 else "." if separator == "," and not marks else None
     rows: dict[str, dict[str, Any]] = {}
+    problems: list[str] = []
     for line, cells in lines[1:]:
-        place, row = f"{path.name}, line {line}", {}
-        for number, cell in enumerate(cells):
-            if not cell:
-                continue
-            if number >= len(keys) or not keys[number]:
-                raise InputError(
-                    f"{place}: {shown(cell)} is under no heading; add one, or put quotes around "
-                    "a cell that holds the separator"
-                )
-            try:
-                value = _value(keys[number], cell, decimal)
-            except ValueError as error:
-                raise InputError(f"{place}: {keys[number]} {shown(cell)} {error}") from None
-            for key in reversed(keys[number].split(".")):
-                value = {key: value}
-            row = _merged(row, value)
+        row, faults = _row(keys, cells, decimal)
         name = row.pop("name", "")
         if not name or name in rows:
             fault = f"the name {shown(name)} is used twice" if name else "the name is empty"
-            raise InputError(f"{place}: {fault}; give each building its own")
-        if _SUM.fullmatch(name):
-            raise InputError(
-                f"{place}: {shown(name)} looks like the sum of other rows, which would count them "
-                "twice; remove the row, or rename the building"
+            faults.append(f"{fault}; give each building its own")
+        elif _SUM.fullmatch(name):
+            faults.append(
+                f"{shown(name)} looks like the sum of other rows, which would count them twice; "
+                "remove the row, or rename the building"
             )
+        problems += [f"{path.name}, line {line}: {fault}" for fault in faults]
         rows[name] = row
+    _refuse(problems)
     return rows
 
 
-def _lines(path: Path, sheet: str | None) -> tuple[list[tuple[int, list[str]]], str | None]:
+def _row(keys: list[str], cells: list[str], decimal: str | None) -> tuple[Any, list[str]]:
+    """A line's keys, and what is wrong with its cells."""
+    row, faults = {}, []
+    for key, cell in zip_longest(keys, cells, fillvalue=""):
+        if cell and not key:
+            faults.append(
+                f"{shown(cell)} is under no heading; add one, or put quotes around a cell that "
+                "holds the separator"
+            )
+        elif cell:
+            try:
+                value = _value(key, cell, decimal)
+            except ValueError as error:
+                faults.append(f"{key} {shown(cell)} {error}")
+                continue
+            for part in reversed(key.split(".")):
+                value = {part: value}
+            row = _merged(row, value)
+    return row, faults
+
+
+def _lines(path: Path, options: DataFile) -> tuple[list[tuple[int, list[str]]], str | None]:
     from .files.rows import open_source
 
-    source = open_source(path, DataFile(sheet=sheet))
+    source = open_source(path, options)
     separator = None
     if source.text:
         # Keys hold no separator, so the heading settles it, whatever the cells look like.
@@ -167,14 +177,25 @@ def _lines(path: Path, sheet: str | None) -> tuple[list[tuple[int, list[str]]], 
 def _heading(cells: list[str], file: str) -> list[str]:
     known = ["name", *_known_keys()]
     keys = [cell if "." in cell else cell.lower() for cell in cells]
+    problems = []
     for key in filter(None, keys):
         if key.partition(".")[0] not in known:
-            raise InputError(f"{file}: the column {shown(key)} is no key; {suggest(key, known)}")
-        if keys.count(key) > 1:
-            raise InputError(f"{file}: the column {shown(key)} stands twice; remove one")
+            remedy = f"remove it, or rename it: {suggest(key, known)}"
+            problems.append(f"{file}: the column {shown(key)} is no key; {remedy}")
+        elif keys.count(key) > 1:
+            problems.append(f"{file}: the column {shown(key)} stands twice; remove one")
     if "name" not in keys:
-        raise InputError(f'{file} has no column "name"; add it to the first row')
+        problems.append(f'{file} has no column "name"; add it to the first row')
+    _refuse(problems)
     return keys
+
+
+def _refuse(problems: list[str]) -> None:
+    lines = list(dict.fromkeys(problems))
+    if len(lines) > _MOST_PROBLEMS:
+        lines[_MOST_PROBLEMS:] = [f"and {len(lines) - _MOST_PROBLEMS:,} more"]
+    if lines:
+        raise InputError("\n".join(lines))
 
 
 def _value(key: str, cell: str, decimal: str | None) -> Any:

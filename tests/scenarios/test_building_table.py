@@ -100,3 +100,20 @@ def test_title_rows_and_letter_case(load):
 def test_a_row_of_totals_is_no_building(load):
     with pytest.raises(InputError, match=r'line 4: "Total" looks like the sum'):
         load("name,heat_loss_kw_per_k\nhall,1\ngym,2\nTotal,3\n")
+
+
+def test_all_faults_of_a_table_are_told_at_once(load):
+    with pytest.raises(InputError, match=r'(?s)"address" is no key; remove it.*"owner" is no key'):
+        load("name,address,heat_loss_kw_per_k,owner\na,Main Street,1,town\n")
+    with pytest.raises(InputError) as error:
+        load("name,heat_loss_kw_per_k\n" + "".join(f"b{n},{n} kW\n" for n in range(13)))
+    assert "town.csv, line 11: " in str(error.value)
+    assert str(error.value).endswith("and 3 more")
+
+
+def test_the_encoding_of_a_short_table_can_be_given(load):
+    text = "name;heat_loss_kw_per_k;kind;emitter_kw\nШкола;1;dynamic;30\n"
+    scenario = load(text, {"buildings.town.encoding": "cp1251"}, "cp1251")
+    assert list(scenario.layout.resolved["buildings"]) == ["Школа"]
+    with pytest.raises(InputError, match="cp9"):
+        load(text, {"buildings.town.encoding": "cp9"})
