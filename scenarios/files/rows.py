@@ -26,6 +26,8 @@ MAX_LINE = 1_000_000
 HEAD_ROWS = 400
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", "": "", " ": "spaces"}
 _MAX_SHEET_CELLS = 30_000_000
+_SHEET = re.compile(r"xl/worksheets/[^/]*\.xml")
+_ERROR_CELL = re.compile(rb'(<(?:\w+:)?c\s[^<>]*?\b)t="e"')
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -82,19 +84,33 @@ def _gunzip(data: bytes, name: str) -> bytes:
 
 
 def _unzip(data: bytes, name: str) -> bytes:
-    """The one data file of an archive, or a workbook unchanged."""
+    """The one data file of an archive, or a workbook."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_size(sum(part.file_size for part in archive.infolist()), name, " when unpacked")
         parts = [part for part in archive.namelist() if not re.search("/$|^__MACOSX", part)]
         if "[Content_Types].xml" in parts or "content.xml" in parts:
-            for part in parts:
-                if re.fullmatch(r"xl/worksheets/[^/]*\.xml", part):
-                    _check_extent(archive.read(part), name)
-            return data
+            has_errors = False
+            for part in filter(_SHEET.fullmatch, parts):
+                sheet = archive.read(part)
+                _check_extent(sheet, name)
+                has_errors |= b't="e"' in sheet
+            return _errors_as_text(archive) if has_errors else data
         tables = [part for part in parts if re.search(r"(?i)^produkt_|\.epw$", part)] or parts
         if len(tables) != 1:
             raise InputError(f"{name} holds {len(tables)} files; unpack it and name one of them")
         return archive.read(tables[0])
+
+
+def _errors_as_text(archive: zipfile.ZipFile) -> bytes:
+    """The workbook with cells such as #VALUE! as text, since calamine reads them as empty."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as book:
+        for part in dict.fromkeys(archive.namelist()):
+            content = archive.read(part)
+            if _SHEET.fullmatch(part):
+                content = _ERROR_CELL.sub(rb'\1t="str"', content)
+            book.writestr(part, content)
+    return copy.getvalue()
 
 
 def _check_extent(sheet: bytes, name: str) -> None:

@@ -226,3 +226,13 @@ def test_a_stray_cell_far_out_is_refused_before_it_fills_the_memory(load):
     book.save(stream)
     with pytest.raises(InputError, match="XFD1000000"):
         load(stream.getvalue())
+
+
+def test_an_error_cell_of_a_workbook_is_read_as_its_text(load):
+    def sheet(error):
+        return workbook(Data=[["time", "kW"], *HOURS, [datetime(2025, 1, 13, 3), error]])
+
+    assert '"#N/A" in "kW" is no number' in " ".join(load(sheet("#N/A")).warnings)
+    for error in ("#VALUE!", "#DIV/0!", "#REF!"):
+        with pytest.raises(InputError, match=f'line 5: "{error}" in "kW" is not a number'):
+            load(sheet(error))
