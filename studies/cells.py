@@ -5,7 +5,7 @@ import pickle
 import sys
 import threading
 import zlib
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import redirect_stdout
 from datetime import date, time
 from hashlib import sha256
@@ -23,6 +23,7 @@ from ..scenarios.plant import simulate
 from ..scenarios.scenario import Scenario
 from ..sim.errors import BoilerhouseError, InputError
 from .grid import as_json
+from .measures import by_period, flat, unknown_figure
 
 Source = Scenario | str | PathLike[str] | Mapping[str, Any]
 """A scenario, or whatever `load` takes."""
@@ -68,9 +69,24 @@ class Cell:
     def summary(self) -> Summary | None:
         return Summary(self.result["summary"]) if self.packed else None
 
+    def figures(self, periods: bool = False) -> dict[str, Any]:
+        """The summary's numbers by path, which are none if it failed."""
+        return flat(self.result["summary"], periods) if self.packed else {}
+
     def to_dict(self) -> dict[str, Any]:
         found = {"set": as_json(self.set), "summary": self.result.get("summary")}
         return found | ({"error": self.error} if self.error else {})
+
+
+def check_figures(cells: Iterable[Cell], keys: Sequence[str]) -> None:
+    """Refuse a figure that no cell has."""
+    known: dict[str, Any] = {}
+    for cell in cells if keys else ():
+        known |= cell.figures(any(map(by_period, keys)))
+        if all(key in known for key in keys):
+            return
+    if known:
+        raise unknown_figure(next(key for key in keys if key not in known), known)
 
 
 class Edit(NamedTuple):

@@ -15,7 +15,7 @@ from ..scenarios.scenario import Scenario
 from ..sim.errors import InputError, suggest
 from ..sim.run_folder import write_json
 from .cells import Cell
-from .measures import Measure, flat, measures, unknown_figure
+from .measures import Measure, measures, unknown_figure
 from .runner import Folder
 from .study_folder import inputs_of, save_study, write_page, write_rows
 
@@ -74,7 +74,7 @@ class Case:
     def runs(self) -> list[dict[str, Any]]:
         """Each replication's figures by path, which are none if it failed."""
         return [
-            _with_bound(flat(cell.result["summary"]), bound) if cell.packed else {}
+            _with_bound(cell.figures(), bound) if cell.packed else {}
             for cell, bound in zip(self.cells, self.bounds, strict=True)
         ]
 

@@ -136,6 +136,18 @@ def grid(axes: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
     return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 
 
+def corners(axes: Mapping[str, Sequence[Any]]) -> list[int]:
+    """The places in the grid where each path of numbers is at its least or its greatest.
+
+    Equipment comes and goes with a text or a size of 0, so these cells have all the figures.
+    """
+    outer = []
+    for values in axes.values():
+        ends = (min(values), max(values)) if all(map(is_number, values)) else None
+        outer.append([ends is None or value in ends for value in values])
+    return [place for place, sides in enumerate(product(*outer)) if all(sides)]
+
+
 def as_json(value: Any) -> Any:
     """A varied value as JSON can hold it."""
     if isinstance(value, Mapping):

@@ -1,6 +1,6 @@
 """A summary as one flat row, and the figures that studies show."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from math import floor, log10
 from typing import Any, NamedTuple
 
@@ -15,21 +15,22 @@ def flat(summary: Mapping[str, Any], periods: bool = False) -> dict[str, Any]:
     green = [fuel["fuel_share"] for fuel in summary["fuels"].values() if fuel["renewable"]]
     demand_kwh = summary["demand_kwh"]
     left_out = ("format", *(() if periods else _BY_PERIOD))
-    return {
+    row = {
         "renewable_coverage": summary["renewable_coverage"],
         "renewable_fuel_share": float(sum(green)),
         "unmet_share": summary["unmet_kwh"] / demand_kwh if demand_kwh else 0.0,
         "starts": sum(boiler["starts"] for boiler in boilers),
-        **dict(_numbers({key: summary[key] for key in summary if key not in left_out}, "")),
     }
+    _add_numbers(row, {key: summary[key] for key in summary if key not in left_out}, "")
+    return row
 
 
-def _numbers(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+def _add_numbers(row: dict[str, Any], table: Mapping[str, Any], prefix: str) -> None:
     for key, value in table.items():
         if isinstance(value, dict):
-            yield from _numbers(value, f"{prefix}{key}.")
+            _add_numbers(row, value, f"{prefix}{key}.")
         elif value is None or type(value) in (int, float):
-            yield prefix + key, value
+            row[prefix + key] = value
 
 
 def by_period(key: str) -> bool:

@@ -7,9 +7,14 @@ from ..agents.controllers.base import ControllerSpec
 from ..scenarios.paths import split_path
 from ..scenarios.scenario import Scenario
 from ..sim.errors import InputError, suggest
+from .grid import is_number
 
 SIZES = ("max_kw", "volume_m3", "area_m2")
 
+SURFACE_POWER = 2 / 3
+"""Tanks of one shape and insulation lose heat as their surface, which goes as this power."""
+
+_OF_A_TANK = ("loss_w_per_k",)
 _OF_A_BOILER = ("min_kw", "warm_start_kwh", "cold_start_kwh", "standing_loss_kw")
 _OF_ITS_CONTROLLER = ("low_kw", "high_kw")
 
@@ -44,31 +49,39 @@ def leads(scenario: Scenario) -> dict[str, str]:
 
 
 def followers(scenario: Scenario, path: str) -> dict[str, float]:
-    """The values that are written for a boiler of the present size, each per kW of it."""
+    """The values that are written for the present size, and that change with it."""
     match split_path(path):
+        case ["tanks", name, "volume_m3"]:
+            tables: dict[tuple[str, ...], tuple[str, ...]] = {("tanks", name): _OF_A_TANK}
         case ["boilers", name, "max_kw"]:
-            max_kw = getattr(scenario.layout.tables.get("boilers", {}).get(name), "max_kw", 0)
+            tables = {("boilers", name): _OF_A_BOILER}
+            if controller := leads(scenario).get(name):
+                sole = "controller" in scenario.document
+                table = ("controller",) if sole else ("controllers", controller)
+                tables[table] = _OF_ITS_CONTROLLER
         case _:
             return {}
-    tables: dict[tuple[str, ...], tuple[str, ...]] = {("boilers", name): _OF_A_BOILER}
-    if controller := leads(scenario).get(name):
-        sole = "controller" in scenario.document
-        tables[("controller",) if sole else ("controllers", controller)] = _OF_ITS_CONTROLLER
     written = {
         path_of(*table, key): value_at(scenario.document, [*table, key])
         for table, keys in tables.items()
         for key in keys
     }
-    return {path: value / max_kw for path, value in written.items() if value and max_kw}
+    return {one: value for one, value in written.items() if value and _present(scenario, path)}
+
+
+def _present(scenario: Scenario, path: str) -> float:
+    return value_at(scenario.layout.resolved, split_path(path)) or 0
 
 
 def resized(scenario: Scenario, values: Mapping[str, Any]) -> dict[str, Any]:
     """The changes for these sizes. What is chosen itself follows nothing."""
     changes = dict(values)
     for path, size in values.items():
-        for follower, share in followers(scenario, path).items() if size else ():
-            if isinstance(size, int | float):
-                changes.setdefault(follower, float(f"{share * size:.12g}"))
+        if is_number(size) and size > 0:
+            power = SURFACE_POWER if path.endswith("volume_m3") else 1
+            for follower, value in followers(scenario, path).items():
+                scaled = value * (size / _present(scenario, path)) ** power
+                changes.setdefault(follower, float(f"{scaled:.12g}"))
     return changes
 
 
@@ -88,8 +101,15 @@ def resizing_notes(scenario: Scenario, paths: list[str]) -> Iterator[str]:
                 f"{path} costs nothing, so more of it is never worse. Give it a price: "
                 f'[investments.NAME] with size = "{path}" and cost_per_unit.'
             )
-        if following := [one for one in followers(scenario, path) if one not in paths]:
-            yield f"In proportion to {path} also change: {', '.join(following)}."
+        following = [one for one in followers(scenario, path) if one not in paths]
         loss = path_of(*table, "loss_w_per_k")
-        if key == "volume_m3" and value_at(tables, split_path(loss)) and loss not in paths:
-            yield f"{loss} is the same for every volume, which favours large tanks a little."
+        if key != "volume_m3":
+            if following:
+                yield f"In proportion to {path} also change: {', '.join(following)}."
+        elif following:
+            yield f"{loss} changes with the tank's surface, as the volume to the power 2/3."
+        elif value_at(tables, split_path(loss)) and loss not in paths:
+            yield (
+                f"{loss} is the same for every volume, which favours large tanks. Set {path} to "
+                "the volume that has this loss, and the loss will follow the surface."
+            )

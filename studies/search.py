@@ -8,9 +8,10 @@ from math import ceil, floor, log10
 from typing import Any, NamedTuple
 
 from ..sim.errors import InputError
-from .grid import NUMBER, Values, check_count, check_paths, is_number, values_of
+from .cells import check_figures
+from .grid import NUMBER, Values, check_count, check_paths, corners, is_number, values_of
 from .runner import refuse_all_failed
-from .trials import Limit, Trial, check_limits
+from .trials import Limit, Trial
 
 FINEST_STEPS = 200
 """A range is searched down to a round step of at most this share of it."""
@@ -88,10 +89,17 @@ class Search:
         return [self._values(place) for place in product(*self._first)]
 
     def run(self, limits: Sequence[Limit]) -> None:
-        self._try(product(*self._first))
+        keys, places = [limit.key for limit in limits], list(product(*self._first))
+        if len(keys) > 1:  # more than the limit that every study has, so one may be misspelt
+            first = zip(self._axes.items(), self._first, strict=True)
+            values = {path: [axis.values[at] for at in some] for (path, axis), some in first}
+            self._try(places[at] for at in corners(values))
+            if not any(trial.error for trial in self.trials):
+                check_figures((trial.cell for trial in self.trials), keys)
+        self._try(places)
         cells = [trial.cell for trial in self.trials]
         refuse_all_failed(cells)
-        check_limits(cells, limits)
+        check_figures(cells, keys)
         self.refine()
 
     def refine(self) -> None:

@@ -51,8 +51,8 @@ class BoilerSizing(Sizing):
         trials = [trial for trial in self.trials if not trial.error]
         return max(abs(t["heat_kwh"] - t["split.base_kwh"]) for t in trials) / self.load.total()
 
-    def own_notes(self) -> Iterator[str]:
-        yield from super().own_notes()
+    def _own_notes(self) -> Iterator[str]:
+        yield from super()._own_notes()
         if self.scenario.layout.specs(DynamicBuilding):
             yield (
                 "The peak load, the rules of thumb and the closed form count a dynamic building's "

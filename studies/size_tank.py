@@ -20,7 +20,7 @@ from ..sim.series import Floats
 from .cells import Cell, Order, Source, scenario_of
 from .demand import with_more_demand
 from .grid import Values, is_number, values_of
-from .resizing import chosen, leads, path_of
+from .resizing import chosen, leads, path_of, resized
 from .runner import Folder, Progress, Runner, one_line
 from .search import Axis, range_axis, round_step, size_axis
 from .size import prepared
@@ -49,8 +49,8 @@ class TankSizing(Sizing):
     with_more_demand: dict[float, Trial]
     """The best tank again, by the share of demand that is added from the first year on."""
 
-    def own_notes(self) -> Iterator[str]:
-        yield from super().own_notes()
+    def _own_notes(self) -> Iterator[str]:
+        yield from super()._own_notes()
         best = self.nearest
         if (unmet := self.without["unmet_share"] - best["unmet_share"]) > 0.001:
             yield (
@@ -176,7 +176,8 @@ class _Gains:
         )
         needed = (key for v, extra in pairs for size in (v, 0) for key in self._keys(size, extra))
         new = [key for key in dict.fromkeys(needed) if key not in self._cells]
-        orders = [Order(self._scenario, {self._path: v}, costs_by_year, (x,)) for v, x in new]
+        base, path = self._scenario, self._path
+        orders = [Order(base, resized(base, {path: v}), costs_by_year, (x,)) for v, x in new]
         self._cells.update(zip(new, self._runner.run(orders), strict=True))
         return [self._trial(volume, extra) for volume, extra in pairs]
 

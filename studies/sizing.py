@@ -79,11 +79,11 @@ class Sizing:
             *failure_notes(cells),
             *self._term_notes(),
             *resizing_notes(self.scenario, list(self.axes)),
-            *self.own_notes(),
+            *self._own_notes(),
         )
         return tuple(dict.fromkeys(found))
 
-    def own_notes(self) -> Iterator[str]:
+    def _own_notes(self) -> Iterator[str]:
         summary = self.nearest.summary
         warnings = summary.warnings if summary else []
         yield from (warning for warning in warnings if warning not in self.scenario.warnings)

@@ -11,9 +11,9 @@ import attrs
 from ..analysis.pages import Page
 from ..scenarios.scenario import Scenario
 from ..sim.errors import InputError
-from .cells import Cell, Order, Source, scenario_of
-from .grid import Values, as_json, axes_of, grid
-from .measures import by_period, flat, unknown_figure
+from .cells import Cell, Order, Source, check_figures, scenario_of
+from .grid import Values, as_json, axes_of, corners, grid
+from .measures import by_period
 from .runner import Folder, Progress, Runner, failure_notes, refuse_all_failed, refuse_hopeless
 from .study_folder import inputs_of, save_study, write_page
 from .sweep_table import SweepTable
@@ -69,22 +69,8 @@ class Sweep:
 
     def figure(self, key: str) -> list[float | None]:
         """One figure of each cell, such as ``cost.fuel``. None where a cell has none."""
-        return self.columns([key])[key]
-
-    def columns(self, keys: Sequence[str], required: bool = True) -> dict[str, list[float | None]]:
-        found: dict[str, list[float | None]] = {key: [] for key in keys}
-        known: dict[str, Any] = {}
-        for row in self.rows(any(map(by_period, keys))):
-            known |= row
-            for key, column in found.items():
-                column.append(row.get(key))
-        for key in (key for key in keys if required and key not in known):
-            raise unknown_figure(key, known)
-        return found
-
-    def rows(self, periods: bool = False) -> Iterator[dict[str, Any]]:
-        """Each cell's figures by path, which are none if it failed."""
-        return (flat(cell.result["summary"], periods) if cell.packed else {} for cell in self.cells)
+        check_figures(self.cells, [key])
+        return [cell.figures(by_period(key)).get(key) for cell in self.cells]
 
     def to_list(self) -> list[dict[str, Any]]:
         """What ``sweep --json`` prints."""
@@ -133,12 +119,24 @@ def sweep(
     axes, base = axes_of(vary), scenario_of(scenario)
     orders = [Order(base, changes) for changes in grid(axes)]
     refuse_hopeless(orders)
-    with Runner("sweep", jobs, scheduler, out, progress) as runner:
-        cells = runner.run(orders)
+    keys = (figures,) if isinstance(figures, str) else tuple(figures)
+    of_all = progress and (lambda done, _: progress(done, len(orders)))
+    with Runner("sweep", jobs, scheduler, out, of_all) as runner:
+        cells = _corners_first(runner, orders, corners(axes), keys) if keys else runner.run(orders)
     refuse_all_failed(cells)
-    result = Sweep(base, axes, cells, (figures,) if isinstance(figures, str) else tuple(figures))
-    if result.figures:
-        result.columns(result.figures)
+    check_figures(cells, keys)
+    result = Sweep(base, axes, cells, keys)
     if out is not None:
         result.save(out)
     return result
+
+
+def _corners_first(
+    runner: Runner, orders: list[Order], places: list[int], figures: Sequence[str]
+) -> list[Cell]:
+    """All the cells, unless a few show that a figure is misspelt."""
+    first = dict(zip(places, runner.run([orders[at] for at in places]), strict=True))
+    if not any(cell.error for cell in first.values()):
+        check_figures(first.values(), figures)
+    rest = iter(runner.run([order for at, order in enumerate(orders) if at not in first]))
+    return [first.get(at) or next(rest) for at in range(len(orders))]

@@ -10,7 +10,7 @@ from ..analysis import theme
 from ..analysis.pages import Block, Chart, Page, Section, Table, Text
 from ..sim.series import Floats
 from .grid import as_label, is_number, spelled
-from .measures import Measure, measure_of
+from .measures import Measure, by_period, measure_of
 from .page_parts import in_pairs, warnings
 from .runner import one_line
 from .sweep import Sweep
@@ -34,7 +34,11 @@ Columns = dict[Measure, list[float | None]]
 
 def shown_figures(sweep: Sweep) -> Columns:
     """The figures asked for, or else the usual ones that this plant has."""
-    found = sweep.columns(sweep.figures or USUAL, required=False)
+    found: dict[str, list[float | None]] = {key: [] for key in sweep.figures or USUAL}
+    for cell in sweep.cells:
+        row = cell.figures(any(map(by_period, found)))
+        for key, column in found.items():
+            column.append(row.get(key))
     if not sweep.figures:
         if found["cost.total"] == found["cost.fuel"]:
             del found["cost.total"]

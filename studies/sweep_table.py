@@ -1,9 +1,11 @@
 """A sweep as a tidy table, which is written a few rows at a time."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from .grid import as_label, is_number
 from .measures import by_period
@@ -31,7 +33,8 @@ class SweepTable:
     def _figures(self) -> Iterator[dict[str, Any]]:
         """Months and years would be hundreds of columns, so only those asked for are given."""
         asked = [key for key in self._sweep.figures if by_period(key)]
-        for row in self._sweep.rows(periods=bool(asked)):
+        for cell in self._sweep.cells:
+            row = cell.figures(periods=bool(asked))
             yield {k: v for k, v in row.items() if k in asked or not by_period(k)} if asked else row
 
     def _rows(self) -> Iterator[dict[str, Any]]:
@@ -50,9 +53,10 @@ class SweepTable:
     def _parts(self) -> Iterator["pa.Table"]:
         import pyarrow as pa
 
-        rows, schema = self._rows(), self._schema()
+        rows, schema, kinds = self._rows(), self._schema(), self._types.items()
         while some := list(islice(rows, _VALUES_AT_ONCE // len(schema) + 1)):
-            yield pa.Table.from_pylist(some, schema)
+            columns = [_array([row.get(key) for row in some], kind) for key, kind in kinds]
+            yield pa.Table.from_arrays(columns, schema=schema)
 
     def frame(self) -> "pd.DataFrame":
         import pyarrow as pa
@@ -70,6 +74,22 @@ class SweepTable:
         errors = (cell.error or "" for cell in self._sweep.cells)
         texts = [*self._types, as_label(self._sweep.axes), *errors]
         write_csv(path, list(self._types), self._rows(), all(text.isascii() for text in texts))
+
+
+def _array(values: list[Any], kind: str) -> "pa.Array":
+    """As ``pa.array``, which imports pandas and so keeps all cores but one waiting."""
+    import pyarrow as pa
+
+    given = np.packbits([value is not None for value in values], bitorder="little")
+    if kind == "string":
+        texts = [(value or "").encode(errors="replace") for value in values]
+        data = [np.array([0, *accumulate(map(len, texts))], np.int32), b"".join(texts)]
+    elif kind == "bool":
+        data = [np.packbits(values, bitorder="little")]
+    else:
+        data = [np.array([0 if value is None else value for value in values], kind)]
+    buffers = [pa.py_buffer(part) for part in (given, *data)]
+    return pa.Array.from_buffers(pa.type_for_alias(kind), len(values), buffers)
 
 
 def _type_of(values: list[Any]) -> str:

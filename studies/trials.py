@@ -10,7 +10,7 @@ from ..analysis.summary import Summary
 from ..sim.errors import InputError
 from .cells import Cell
 from .grid import as_json, is_number
-from .measures import by_period, flat, unknown_figure
+from .measures import by_period, unknown_figure
 
 MOST_UNMET_SHARE = 0.001
 """Heat that is not delivered is not paid for, so without a limit too small a plant would win."""
@@ -67,7 +67,7 @@ class Trial:
     def __getitem__(self, key: str) -> Any:
         if self.error or key in self.figures:
             return self.figures.get(key)
-        figures = flat(self.cell.result["summary"], by_period(key))
+        figures = self.cell.figures(by_period(key))
         if key not in figures:
             raise unknown_figure(key, [*self.figures, *figures])
         return figures[key]
@@ -103,7 +103,7 @@ def trial_of(values: dict[str, Any], cells: Sequence[Cell], limits: Sequence[Lim
         if cell.error:
             return Trial(values, cell)
     periods = any(by_period(limit.key) for limit in limits)
-    rows = [flat(cell.result["summary"], periods) for cell in cells]
+    rows = [cell.figures(periods) for cell in cells]
     row, years = rows[0], rows[0]["economics.simulated_years"]
     figures = {
         "yearly_cost": row["economics.annuity"],
@@ -115,17 +115,6 @@ def trial_of(values: dict[str, Any], cells: Sequence[Cell], limits: Sequence[Lim
     }
     miss = max(sum(limit.miss(one.get(limit.key)) for limit in limits) for one in rows)
     return Trial(values, cells[0], figures, miss, figures["yearly_cost"])
-
-
-def check_limits(cells: Iterable[Cell], limits: Sequence[Limit]) -> None:
-    """Refuse a limit on a figure that no cell has."""
-    known: dict[str, Any] = {}
-    for cell in cells:
-        known |= flat(cell.result["summary"], periods=True) if cell.packed else {}
-        if all(limit.key in known for limit in limits):
-            return
-    if known:
-        raise unknown_figure(next(one.key for one in limits if one.key not in known), known)
 
 
 def pareto_front(trials: Iterable[Trial]) -> list[Trial]:

@@ -191,3 +191,23 @@ def test_the_command_writes_what_it_prints(cli, what):
     assert printed == json.loads(Path("out/size.json").read_bytes())
     assert printed["verdict"] in cli(*arguments).out
     assert "<b>x</b>" not in Path("out/size.html").read_text(encoding="utf-8")
+
+
+def test_a_tank_loses_heat_as_its_surface(town):
+    """Twice the height and width give eight times the volume, and four times the surface."""
+    loss = "tanks.buffer.loss_w_per_k"
+    leaky = town.changed(TANK | {VOLUME: 1, loss: 5})
+    expected = bh.summarize(bh.simulate(leaky.changed({VOLUME: 8, loss: 20}))).cost.fuel
+    for result in (bh.size_tank(leaky, [8], extra_demand=[]), bh.size(leaky, {VOLUME: [8]})):
+        assert result.best["cost.fuel"] == approx(expected, rel=1e-12)
+        assert any(f"{loss} changes with the tank's surface" in note for note in result.notes)
+    assert bh.size(leaky, {VOLUME: [8], loss: [5]}).best.to_dict()["set"][loss] == 5
+    unknown = bh.size(leaky.changed({VOLUME: 0}), {VOLUME: [8]})
+    assert any(f"{loss} is the same for every volume" in note for note in unknown.notes)
+
+
+def test_a_misspelt_limit_is_refused_after_the_corners(town):
+    done = []
+    with pytest.raises(bh.InputError, match="did you mean starts"):
+        bh.size(town, {VOLUME: "1:50:1"}, at_most={"strats": 9}, progress=lambda *n: done.append(n))
+    assert done[-1] == (2, 2)

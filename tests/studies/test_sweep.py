@@ -3,6 +3,7 @@
 import csv
 import json
 from datetime import date
+from itertools import product
 from pathlib import Path
 
 import boilerhouse as bh
@@ -11,7 +12,7 @@ import pandas as pd
 import pytest
 from boilerhouse.studies.grid import values_of
 from pytest import approx
-from town import SIZE, VOLUME, write_town
+from town import KWH_PER_M3, SIZE, VOLUME, write_town
 
 
 @pytest.fixture
@@ -157,3 +158,28 @@ def test_two_long_axes_make_a_heat_map_and_short_ones_lines(town):
     lines = first_chart({VOLUME: [0, 1], SIZE: sizes}).data
     assert [line["name"] for line in lines] == ["0", "1"]
     assert lines[0]["y"] == approx(100 * np.array(shares))
+
+
+def test_a_misspelt_figure_is_refused_after_the_corners(town):
+    done = []
+    with pytest.raises(bh.InputError, match="did you mean cost"):
+        bh.sweep(
+            town, {VOLUME: "1:50:1"}, figures=["cost.fule"], progress=lambda *n: done.append(n)
+        )
+    assert done[-1] == (2, 50)
+
+
+@pytest.mark.parametrize("volumes", [[0, 2, 1], [0, 1, -1]])
+def test_a_figure_that_only_some_cells_have_is_given(town, volumes):
+    key = "tanks.buffer.capacity_kwh"
+    result = bh.sweep(town, {VOLUME: volumes}, figures=[key])
+    assert [cell.set[VOLUME] for cell in result] == volumes
+    assert result.figure(key) == [approx(v * KWH_PER_M3) if v > 0 else None for v in volumes]
+
+
+def test_the_parquet_file_keeps_each_kind_of_value(town, tmp_path):
+    vary = {"name": ["Süd", ""], "boilers.peak.enabled": [True, False], VOLUME: [-1, 0.5]}
+    bh.sweep(town, vary, out=tmp_path / "out")
+    table = pd.read_parquet(tmp_path / "out" / "sweep.parquet")
+    assert table[list(vary)].values.tolist() == [list(cell) for cell in product(*vary.values())]
+    assert table["error"].notna().tolist() == table["starts"].isna().tolist() == [True, False] * 4
