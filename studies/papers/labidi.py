@@ -15,7 +15,7 @@ from ..size_tank import size_tank
 from . import labidi_charts
 from .figure import Figures
 from .labidi_fit import Span, fit_gas_price, fit_load, fit_tank, summer, weather_years
-from .labidi_results import Results
+from .labidi_results import SMALLEST_M3, Results, peaks_kwh
 from .paper import Changes, Input, Paper, Progress, silent
 
 SCENARIO = "papers/labidi"
@@ -51,6 +51,7 @@ def study(changes: Changes | None = None, progress: Progress = silent) -> Paper:
     refitted = {
         "Heating from 06:00 to 22:00": fit_load(years, ["06:00-22:00"]),
         "Heating from 04:00 to 24:00": fit_load(years, ["04:00-24:00"]),
+        "Heating for all but an hour": fit_load(years, ["00:00-03:00", "04:00-24:00"]),
         "A cold spell of 12 K for 14 days": HARD_WINTER | fit_load(hard_years, hours),
     }
     others = {
@@ -103,6 +104,8 @@ def _without_a_tank(rows: Figures, found: Results) -> None:
     gas_kwh, summer_kwh = _gas(run).total(), _kwh(_gas(run), summer(found.plant))
     shares = [100 * kwh / figures.demand_kwh for kwh in (gas_kwh - summer_kwh, summer_kwh, gas_kwh)]
     where = "Operation modes"
+    reason = "It is not printed, but follows from the gas and its share."
+    add("Yearly demand", "15.4", figures.demand_kwh / 1e6, "GWh", where, reason=reason)
     add("Gas in the heating season, no tank", "4.67", shares[0], "%", where)
     add("Gas in summer, no tank", "10.64", shares[1], "%", where)
     add("Gas in the year, no tank", "15.32", shares[2], "%", where)
@@ -153,37 +156,24 @@ def _coverage(rows: Figures, found: Results) -> None:
 
 
 def _why_more_wood(found: Results) -> str:
-    gas, wood = _gas(found.without), found.without.steps("wood", "heat_kw")
-    in_peaks_kwh = float((gas.values * gas.hours)[wood.at(gas.edges_s[:-1]) > 0].sum())
-    season_kwh = gas.total() - _kwh(gas, summer(found.plant))
     return (
-        f"In the fitted load, {in_peaks_kwh / season_kwh:.0%} of the heating season's gas goes to "
-        "peaks. The rest goes to loads below the wood boiler's minimum, which a small tank "
-        "removes. The paper prints no such split. Its plant may have longer peaks, or its "
-        "strategy may differ from our reading of its Table 1."
+        "A small tank removes all the gas for loads below the wood boiler's minimum, so the "
+        "coverage hangs on the peaks, and the paper does not say how much gas they take. Its 98% "
+        f"leaves about 310 MWh, and the fitted load has only {peaks_kwh(found.plant) / 1000:.0f} "
+        "MWh of peaks with no tank at all. So its winter was probably harder, or its strategy is "
+        "not quite our reading of its Table 1."
     )
 
 
 def _money(rows: Figures, found: Results) -> None:
-    tank, best = found.chosen.nearest, found.sizing.nearest
+    tank = found.chosen.nearest
+    rows.add("fitted", "Price of the tank, 200 m³", "98", tank["tank_cost"] / 1000, "k€", "Fig. 6")
     rows.add("fitted", "Yearly saving, 200 m³", "48.3", tank["saving"] / 1000, "k€", "Table 2")
     why = "It follows from the printed saving and price, so it checks Eq. 6 and 7, not the plant."
     follows = partial(rows.add, "reproduced", source="Table 2", reason=why)
     follows("Payback, 200 m³", "2", tank["payback_years"], "years")
     follows("Gain in 25 years, 200 m³", "1109.5", tank["gain"] / 1000, "k€")
-    rows.add(
-        "reconstructed",
-        "Volume with the greatest gain",
-        "200",
-        best["volume_m3"],
-        "m³",
-        "Fig. 6",
-        tolerance=50,
-        if_missed=f"The top is flat: 200 m³ gains {1 - tank['gain'] / best['gain']:.1%} less than "
-        "ours. The paper's boilers start at once and for nothing, so on the fitted load a tiny "
-        f"tank saves nearly all the gas, with {best['sources.wood.starts']:,} starts a year "
-        f"against {tank['sources.wood.starts']:,}. No real wood boiler could do that.",
-    )
+    _optimum(rows, found)
     rows.add(
         "reconstructed",
         "Gain with rising prices, 200 m³",
@@ -194,7 +184,32 @@ def _money(rows: Figures, found: Results) -> None:
         tolerance=0.02 * 1514.13,
         reason="Wood rises by 1% a year and gas by 2%.",
         if_missed="The saving fixes only the difference of the two prices, and the wood price is "
-        "assumed. The paper's gain needs much cheaper wood and gas, or another way of compounding.",
+        "assumed. The paper's gain needs wood at 8 € a MWh of heat, or another way of compounding.",
+    )
+
+
+def _optimum(rows: Figures, found: Results) -> None:
+    add = partial(rows.add, "reconstructed", unit="m³", source="Fig. 6", tolerance=50)
+    tank, smallest = found.chosen.nearest, found.sizing.nearest
+    large = [one for one in found.sizing.trials if one["volume_m3"] >= SMALLEST_M3]
+    best = min(large, key=lambda one: one.rank)
+    add(
+        "Volume with the greatest gain",
+        "200",
+        best["volume_m3"],
+        reason=f"The volumes begin at {SMALLEST_M3} m³, the smallest that the paper reports.",
+        if_missed=f"The top is flat: 200 m³ gains {1 - tank['gain'] / best['gain']:.1%} less than "
+        "ours. The miss is that of the coverage: with the paper's three coverages, the same gain "
+        "and cost curve choose 200 m³.",
+    )
+    add(
+        "Volume with the greatest gain, small tanks too",
+        "200",
+        smallest["volume_m3"],
+        if_missed=f"We tried down to {VOLUMES_M3[1]} m³. The paper's boilers start at once and for "
+        f"nothing, so a tiny tank saves nearly all the gas, with "
+        f"{smallest['sources.wood.starts']:,} starts a year against "
+        f"{tank['sources.wood.starts']:,}. No real wood boiler could do that.",
     )
 
 
@@ -203,8 +218,9 @@ def _weeks(rows: Figures, found: Results) -> None:
     stops_s = [event.time_s for event in run.log if (event.agent, event.event) == ("wood", "stop")]
     start_s, end_s = found.january
     cold = (
-        "Our week has only its extremes from the paper's. Its load stays at the least all night, "
-        "so the tank fills and the wood boiler rests, and it stays near the greatest for hours."
+        "Only the week's least and greatest load are the paper's. Ours keeps the least all night, "
+        "so the tank fills and the wood boiler rests. It is above the boiler's limit for hours "
+        "on the last days, so the tank runs out."
     )
     gas_kwh = _kwh(_gas(run), found.january)
     add("Gas in the January week, 200 m³", "0", gas_kwh, "kWh", "Fig. 8", if_missed=cold)
@@ -217,13 +233,18 @@ def _weeks(rows: Figures, found: Results) -> None:
         "MW",
         "Fig. 9",
         tolerance=0.076,
-        if_missed="Our summer load is level through the day; only its energy is fitted.",
+        if_missed="Our summer days are all alike, with no peak; only their energy is fitted.",
     )
     add("Gas in the May week, 200 m³", "0", _kwh(_gas(run), found.may), "kWh", "Fig. 9")
     start_s, end_s = summer(found.plant)
     cycles_s = [b - a for a, b in pairwise(stops_s) if start_s <= a and b < end_s]
     phase_h = float(np.mean(cycles_s)) / HOUR / 2 if cycles_s else None
-    rows.add("fitted", "Mean of a summer charge and discharge", "12", phase_h, "h", "Fig. 9")
+    figure = "Mean of a summer charge and discharge"
+    reason = (
+        "The paper has half a day of each. Our summer load is a third of the wood boiler's "
+        "minimum, so the charge takes a third of the cycle."
+    )
+    rows.add("fitted", figure, "12", phase_h, "h", "Fig. 9", reason=reason)
 
 
 def _inputs(plant: Scenario) -> list[Input]:

@@ -11,13 +11,13 @@ from ...analysis.pages import Block, Chart, Table
 from ...sim.run import Run
 from ..page_parts import in_pairs
 from ..sweep import sweep
-from .drawing import area, axes, line, published, stairs
+from .drawing import area, axes, dots, line, published, stairs
 from .figure import Figure
 from .labidi_fit import Span
-from .labidi_results import Results
+from .labidi_results import SMALLEST_M3, Results, peaks_kwh
 
 EXPONENTS = (0.1, 0.2, 0.4, 0.7, 1.0)
-COMPARED_M3 = (100, 200, 1000)
+COMPARED_M3 = (SMALLEST_M3, 200, 1000)
 
 
 def blocks(found: Results, figures: Sequence[Figure]) -> list[Block]:
@@ -31,7 +31,7 @@ def blocks(found: Results, figures: Sequence[Figure]) -> list[Block]:
         for which, run in (("no tank", found.without), ("with the tank", found.with_tank))
     ]
     charts = [_load(found), _coverage(found, paper), _gain(found, paper), _growth(found, paper)]
-    return in_pairs([*charts, *weeks, _by_exponent(found), _by_load(found)])
+    return in_pairs([*charts, *weeks, _by_exponent(found, paper), _by_load(found)])
 
 
 def _load(found: Results) -> Chart:
@@ -56,22 +56,25 @@ def _load(found: Results) -> Chart:
     return Chart("Fig. 4: the network's load", traces, layout, "Fitted, not measured.")
 
 
-def _coverage(found: Results, paper: dict[str, float]) -> Chart:
-    trials = found.sizing.trials
-    volumes = [one["volume_m3"] for one in trials]
+def _published_coverages(paper: dict[str, float]) -> dict[float, float]:
     at_100 = paper["Wood coverage, 100 m³"]
-    points = {
-        0.0: paper["Wood coverage, no tank"],
+    return {
+        0.0: 100 - paper["Gas in the year, no tank"],
         100.0: at_100,
         200.0: paper["Wood coverage, 200 m³"],
         1000.0: at_100 + paper["Rise of the coverage from 100 to 1000 m³"],
     }
+
+
+def _coverage(found: Results, paper: dict[str, float]) -> Chart:
+    trials = found.sizing.trials
+    volumes = [one["volume_m3"] for one in trials]
     of_heat = [100 * one["renewable_coverage"] for one in trials]
     of_fuel = [100 * one["renewable_fuel_share"] for one in trials]
     traces = [
         line("Share of the heat", volumes, of_heat, theme.GREEN),
         line("Share of the fuel (Eq. 2)", volumes, of_fuel, theme.GREY, "dash"),
-        published(points),
+        published(_published_coverages(paper)),
     ]
     return Chart("Fig. 5: wood coverage", traces, axes("Volume (m³)", "Wood coverage (%)"))
 
@@ -81,12 +84,11 @@ def _gain(found: Results, paper: dict[str, float]) -> Chart:
     volumes = [one["volume_m3"] for one in trials]
     rising = paper["Gain with rising prices, 200 m³"]
     at = found.escalated["volume_m3"]
-    dot = {"mode": "markers", "marker": {"color": theme.ORANGE, "size": 9}}
     traces = [
         line("Gain", volumes, [one["gain"] / 1000 for one in trials], theme.BLUE),
         line("Tank's cost", volumes, [one["tank_cost"] / 1000 for one in trials], theme.GREY),
         published({200.0: paper["Gain in 25 years, 200 m³"]}),
-        line("With rising prices", [at], [found.escalated["gain"] / 1000], theme.ORANGE) | dot,
+        dots("With rising prices", [at], [found.escalated["gain"] / 1000], theme.ORANGE),
         published({200.0: rising}, "Published, with rising prices", theme.ORANGE),
     ]
     layout = axes("Volume (m³)", "Over 25 years (k€)", rangemode="tozero")
@@ -130,30 +132,41 @@ def _week(title: str, run: Run, span: Span) -> Chart:
     return Chart(title, [*traces, line("Load", times, load, theme.INK) | outline], layout)
 
 
-def _by_exponent(found: Results) -> Table:
+def _by_exponent(found: Results, paper: dict[str, float]) -> Table:
     curve = named(Investment, found.plant.layout.resolved, "investments")["tank"]
     trials = [one for one in found.sizing.trials if one.feasible] or found.sizing.trials
-    before_cost = {one["volume_m3"]: one["gain"] + one["tank_cost"] for one in trials}
-    rows = []
-    for exponent in EXPONENTS:
+    ours = {one["volume_m3"]: one["gain"] + one["tank_cost"] for one in trials}
+    large = {volume: saved for volume, saved in ours.items() if volume >= SMALLEST_M3}
+    wood = _published_coverages(paper)
+    none = wood.pop(0.0)
+    at_200 = 1000 * (paper["Gain in 25 years, 200 m³"] + paper["Price of the tank, 200 m³"])
+    theirs = {volume: at_200 * (wood[volume] - none) / (wood[200.0] - none) for volume in wood}
+
+    def best(saved: dict[float, float], exponent: float) -> float | None:
         price = attrs.evolve(curve, exponent=exponent).price
-        gains = {volume: saved - price(volume) for volume, saved in before_cost.items()}
-        ranked = sorted(gains, key=gains.__getitem__, reverse=True)
-        large = next((volume for volume in ranked if volume >= COMPARED_M3[0]), None)
-        rows.append([f"{exponent:g}", ranked[0], gains[ranked[0]] / 1000, large])
-    header = ["Exponent", "Best volume (m³)", "Its gain (k€)", "Best from 100 m³ up"]
+        return max(saved, key=lambda volume: saved[volume] - price(volume), default=None)
+
+    rows = [
+        [f"{one:g}", *(best(saved, one) for saved in (large, ours, theirs))] for one in EXPONENTS
+    ]
+    header = ["Exponent", f"From {SMALLEST_M3} m³ up", "Small tanks too", "Paper's coverages"]
     note = (
         "The paper prints one price, at 200 m³, and every curve passes through it. "
-        f"The volumes tried are {', '.join(f'{volume:g}' for volume in before_cost)} m³."
+        f"The volumes tried are {', '.join(f'{volume:g}' for volume in ours)} m³. The last column "
+        "scales the paper's saving by its coverages at 100, 200 and 1000 m³."
     )
-    return Table(header, rows, "The optimum and the assumed cost curve", note)
+    return Table(header, rows, "The best volume in m³, and the assumed cost curve", note)
 
 
 def _by_load(found: Results) -> Table:
     rows = []
     for name, plant in ({"As used above": found.plant} | found.others).items():
         runs = sweep(plant, {"tanks.buffer.volume_m3": COMPARED_M3}, jobs=1)
-        rows.append([name, *map(theme.percent, runs.figure("renewable_coverage"))])
-    header = ["Assumption", *(f"{volume:,} m³" for volume in COMPARED_M3)]
-    note = "Each load is fitted to the same figures of the plant with no tank."
+        coverages = map(theme.percent, runs.figure("renewable_coverage"))
+        rows.append([name, f"{peaks_kwh(plant) / 1000:,.0f}", *coverages])
+    header = ["Assumption", "Peaks (MWh)", *(f"{volume:,} m³" for volume in COMPARED_M3)]
+    note = (
+        "Each load is fitted to the same figures of the plant with no tank. Peaks are the demand "
+        "above the wood boiler's limit."
+    )
     return Table(header, rows, "The coverage and the assumed load", note)

@@ -4,9 +4,21 @@ import attrs
 
 from ...scenarios.scenario import Scenario
 from ...sim.run import Run
+from ...sim.series import Steps
+from ..demand import plant_load
 from ..size_tank import TankSizing
 from ..trials import Trial
 from .labidi_fit import Span, week
+
+SMALLEST_M3 = 100
+"""The smallest tank that the paper reports. It does not print the volumes that it tried."""
+
+
+def peaks_kwh(plant: Scenario) -> float:
+    """The demand above the wood boiler's limit, which gas meets if there is no tank."""
+    load = plant_load(plant)
+    above_kw = load.values - plant.layout.resolved["boilers"]["wood"]["max_kw"]
+    return Steps(load.edges_s, above_kw.clip(min=0)).total()
 
 
 @attrs.frozen(kw_only=True, eq=False)

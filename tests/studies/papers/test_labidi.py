@@ -1,15 +1,12 @@
 import boilerhouse as bh
 from boilerhouse.studies.papers import labidi
+from boilerhouse.studies.papers.labidi_results import peaks_kwh
 from pytest import approx
-
-
-def computed(study):
-    return {row.figure: row.computed for row in study.figures}
 
 
 def test_the_fit_meets_its_figures(paper):
     rows = [row for row in paper("labidi").figures if row.status == "fitted"]
-    assert len(rows) == 9
+    assert len(rows) == 11
     for row in rows:
         if row.claim == "at_most":
             assert row.computed < row.published
@@ -17,7 +14,7 @@ def test_the_fit_meets_its_figures(paper):
             assert row.computed == approx(row.published, rel=0.02), row.figure
 
 
-def test_the_bundled_scenario_holds_the_fitted_values(paper):
+def test_the_bundled_scenario_holds_the_fitted_values(paper, computed):
     ours = computed(paper("labidi"))
     runs = bh.sweep("papers/labidi", {"tanks.buffer.volume_m3": [0, 200]}, jobs=1)
     assert runs.figure("demand_kwh") == approx([15.4e6] * 2, rel=1e-4)
@@ -36,7 +33,29 @@ def test_the_fitted_inputs_are_those_that_the_papers_figures_imply(paper):
     assert inputs["Gas less wood price"] == approx(48_300 / ((0.987 - 0.8468) * 15_400), rel=0.1)
 
 
-def test_changing_inputs_changes_the_figures(paper):
+def test_what_the_reasons_say_of_the_papers_figures_is_so(paper):
+    rising = {rate: ((1 + rate) ** 25 - 1) / rate for rate in (0.01, 0.02)}
+    more_wood = (1_514_130 + 98_000 - 48_300 * rising[0.02]) / (rising[0.02] - rising[0.01])
+    assert round(more_wood / ((0.987 - 0.8468) * 15_400)) == 8
+
+    tables = [one for row in paper("labidi").blocks for one in row.blocks]
+    by_exponent = next(one for one in tables if one.title.startswith("The best volume"))
+    gains = {
+        volume: 25 * 48.3 * (wood - 84.68) / (98.7 - 84.68) - 98 * (volume / 200) ** 0.7
+        for volume, wood in ((100, 98), (200, 98.7), (1000, 99.5))
+    }
+    assert {row[0]: row[3] for row in by_exponent.rows}["0.7"] == max(gains, key=gains.get) == 200
+
+
+def test_the_peaks_are_the_gas_that_burns_beside_the_wood():
+    plant = bh.load("papers/labidi", {"tanks.buffer.volume_m3": 0})
+    run = bh.simulate(plant)
+    gas, wood = (run.steps(name, "heat_kw") for name in ("peak", "wood"))
+    beside = wood.at(gas.edges_s[:-1]) > 0
+    assert peaks_kwh(plant) == approx((gas.values * gas.hours)[beside].sum())
+
+
+def test_changing_inputs_changes_the_figures(paper, computed):
     changes = {"investments.tank.reference_cost": 150_000, "tanks.buffer.hot_c": 70}
     before, changed = computed(paper("labidi")), computed(labidi.study(changes))
     saving = changed["Yearly saving, 200 m³"]
