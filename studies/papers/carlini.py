@@ -79,6 +79,7 @@ def study(changes: Changes | None = None, progress: Progress = silent) -> Paper:
                 "%",
                 "case 1's NPV, rounded to a tenth of a percent",
             ),
+            Input("Walls' area", insulated.area_m2, "m²", "nine times the windows'", fitted=False),
             Input(
                 "Weather of the simulated house",
                 "Rome-Ciampino",
@@ -100,7 +101,6 @@ def study(changes: Changes | None = None, progress: Progress = silent) -> Paper:
 
 def fitted_discount_rate(case: InvestmentCase, npv: float = 10_170.11) -> float:
     """The rate at which case 1 has its published NPV: the IRR of its flows less that NPV."""
-
     flows = case.appraisal.cash_flows
     rate = appraise(flows, [npv] + [0] * (len(flows) - 1), 0.0).irr
     if rate is None:
@@ -152,7 +152,7 @@ def _purchase_rows(
     rows.add("reproduced", "Price of the collectors", "1549.38", collectors, "€", source)
     per_m2 = 40.16 + 2.83 * max(100 * walls.layers[-2].thickness_m - 2, 0)
     rows.add(
-        "reproduced",
+        "reconstructed",
         "Price of the insulation",
         "8393",
         per_m2 * walls.area_m2,
@@ -160,8 +160,9 @@ def _purchase_rows(
         source,
         tolerance=450,
         reason=(
-            "The wall's area is printed only as ten times the windows', to one digit, which leaves "
-            "5% open. The appraisal uses the printed price."
+            "The walls' area is not printed. We take the windows as 10% of it, a rounded share "
+            "that leaves 5% open. The printed price is that of walls 6 m high around the plan of "
+            "6 by 10 m, less the windows, and the appraisal uses it."
         ),
     )
     reason = "A digit is missing: 19.48 m² at 380 € are 7,402 €, and the table's total has that."

@@ -14,7 +14,7 @@ from ...analysis.reporting.energy_charts import MONTHS
 from ...analysis.summary import summarize
 from ...sim.run import Run
 from ..invest import invest
-from .drawing import published
+from .drawing import bars, published
 
 FLOOR_M2 = 102
 
@@ -49,18 +49,18 @@ _IRRS = {1: {0.075: 0.0}, 2: {0.037: 0.0}}
 
 def blocks(first: InvestmentCase, second: InvestmentCase, houses: Mapping[str, Run]) -> list[Block]:
     cases = {1: first, 2: second}
-    sums = {1: "Figures 1, 2 and 5", 2: "Figures 3, 4 and 6"}
+    sums = {1: "Fig. 1, 2 and 5", 2: "Fig. 3, 4 and 6"}
     return [
         Row([cash_flows(case, f"Cash flow of each year, case {n}") for n, case in cases.items()]),
         Row(
             [
-                _marked(cumulative(case), f"Cumulative cash flow, case {n} ({sums[n]})", _SUMS[n])
+                _marked(cumulative(case), f"{sums[n]}: cumulative cash flow, case {n}", _SUMS[n])
                 for n, case in cases.items()
             ]
         ),
         Row(
             [
-                _marked(npv_by_rate(case), f"NPV and IRR, case {n} (Figure {6 + n})", _IRRS[n])
+                _marked(npv_by_rate(case), f"Fig. {6 + n}: NPV and IRR, case {n}", _IRRS[n])
                 for n, case in cases.items()
             ]
         ),
@@ -117,16 +117,14 @@ def _house_table(houses: Mapping[str, Run]) -> Table:
 
 def _monthly_fuel(houses: Mapping[str, Run]) -> Chart:
     styles = (("bare", theme.BLUE), ("insulated", theme.SKY), ("pellets and sun", theme.GREEN))
-    bars = []
+    traces = []
     for run, (name, colour) in zip(houses.values(), styles, strict=True):
         edges = run.calendar.month_edges()
         months = [run.calendar.time(start).month - 1 for start in edges[:-1]]
         fuel = np.bincount(months, run.summed("fuel_kw").totals(edges), 12)
-        bars.append(
-            {"type": "bar", "name": name, "x": MONTHS, "y": fuel, "marker": {"color": colour}}
-        )
+        traces.append(bars(name, MONTHS, fuel, colour))
     layout = {"hovermode": "x unified", "yaxis": theme.axis("Fuel (kWh)", hoverformat=",.0f")}
-    return Chart("Fuel of the simulated house", bars, layout)
+    return Chart("Fuel of the simulated house", traces, layout)
 
 
 def _appraisal_table(paper: InvestmentCase, houses: Mapping[str, Run]) -> Table:

@@ -8,13 +8,11 @@ from ...scenarios.scenario import Scenario
 from ..demand import plant_load
 from ..size_boiler import BoilerSizing, rules_of_thumb, size_boiler
 from . import ciotti_charts
-from .ciotti_fit import fit, least_cost_kw
+from .ciotti_fit import DESIGN_C, fit, in_design_weather, least_cost_kw, loss_coefficients
 from .figure import Figures
 from .paper import Changes, Input, Paper, Progress, silent
 
 SCENARIO = "papers/ciotti"
-DESIGN_C = -14.0
-"""The temperature below which 0.4% of the hours lie in the typical year of the preset alps."""
 
 POINTS = 0.5
 """How near, in percentage points, a predicted rise in cost must come."""
@@ -23,6 +21,7 @@ POINTS = 0.5
 def study(changes: Changes | None = None, progress: Progress = silent) -> Paper:
     progress("fitting the heating hours and the capital curve")
     fitted = load(SCENARIO)
+    fitted = fitted.changed(loss_coefficients(fitted))
     fitted = fitted.changed(fit(fitted))
     plant = fitted.changed(changes or {})
 
@@ -53,9 +52,7 @@ def study(changes: Changes | None = None, progress: Progress = silent) -> Paper:
 
 def design_rules(plant: Scenario) -> dict[str, float]:
     """The rules of thumb in kW. The paper's peak is the design load, not the coldest hour's."""
-    steady = {"temperature_c": DESIGN_C, "daily_swing_k": 0, "spread_k": 0}
-    design = plant.changed({f"weather.{key}": value for key, value in steady.items()})
-    rules = rules_of_thumb(plant_load(design))
+    rules = rules_of_thumb(plant_load(in_design_weather(plant)))
     rules["mean load"] = rules_of_thumb(plant_load(plant))["mean load"]
     return {name: float(round(kw)) for name, kw in rules.items()}
 
@@ -66,21 +63,22 @@ def _figures(rows: Figures, sizing: BoilerSizing, rules: dict[str, float]) -> No
     fitted, predicted = partial(rows.add, "fitted"), partial(rows.add, "reconstructed")
     shape = (
         "The shape of the cost curve follows from the buildings' hours, the weather and the form "
-        "of the capital curve, all of which are assumed."
+        "of the capital curve. We fit only the schools' closing time and a power law."
     )
-    fitted("Design load", "1000", rules["peak load"], "kW", "Section 3")
+    reason = "It is a printed input, to which the buildings are scaled."
+    fitted("Design load", "1000", rules["peak load"], "kW", "Section 3", reason=reason)
     half_kw = rules["half the peak"]
     rows.add("reproduced", "Size at half the peak", "500", half_kw, "kW", "Section 3")
     fitted("Least yearly cost", "46620", best["yearly_cost"], "€", "Fig. 4")
     saved_t = best["co2_saved_kg_per_year"] / 1000
-    fitted("CO2 saved in a year at the best size", "127.7", saved_t, "t", "Fig. 4")
+    fitted("CO₂ saved in a year at the best size", "127.7", saved_t, "t", "Fig. 4")
     fitted("Cost above the least at 1000 kW", "22", above[1000], "%", "Fig. 4")
     predicted("Best size", "400", best["size_kw"], "kW", "Fig. 4", tolerance=40, if_missed=shape)
     for size_kw, printed in ((500, "1.1"), (650, "7.3")):
         name = f"Cost above the least at {size_kw} kW"
         predicted(name, printed, above[size_kw], "%", "Fig. 4", tolerance=POINTS, if_missed=shape)
     predicted(
-        "Size at which the CO2 saving levels off",
+        "Size at which the CO₂ saving levels off",
         "650",
         cleanest and cleanest["size_kw"],
         "kW",
@@ -100,7 +98,7 @@ def _inputs(plant: Scenario) -> list[Input]:
     gas = tables["fuels"]["gas"]
     assumed = partial(Input, fitted=False)
     return [
-        Input("Schools' hours", ", ".join(buildings["schools"]["hours"]), "", "127.7 t of CO2"),
+        Input("Schools' hours", ", ".join(buildings["schools"]["hours"]), "", "127.7 t of CO₂"),
         Input("Plant's price at 1000 kW", curve["reference_cost"], "€", "22% above the least cost"),
         Input("Exponent of that price", curve["exponent"], "", "the least cost of 46,620 €"),
         Input("Loss coefficient of all three", loss, "kW/K", "the design load of 1 MW"),
@@ -118,6 +116,6 @@ def _inputs(plant: Scenario) -> list[Input]:
             "",
             "usual values",
         ),
-        assumed("CO2 of gas", gas["co2_kg_per_kwh"], "kg/kWh", "usual; chips count as none"),
+        assumed("CO₂ of gas", gas["co2_kg_per_kwh"], "kg/kWh", "usual; chips count as none"),
         assumed("Heating value of gas", gas["kwh_per_m3"], "kWh/Sm³", "a usual value"),
     ]

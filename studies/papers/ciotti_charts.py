@@ -6,12 +6,14 @@ from datetime import datetime
 import numpy as np
 
 from ...analysis import theme
+from ...analysis.annuity import annuity_factor
+from ...analysis.economics import economics_of
 from ...analysis.pages import Block, Chart, Table
 from ...sim.run import Run
 from ...sim.series import DAY
 from ..page_parts import in_pairs
 from ..size_boiler import BoilerSizing
-from .drawing import area, axes, line, published, stairs
+from .drawing import Trace, area, axes, dots, line, published, stairs
 from .figure import Figure
 
 SCHOOL_DAY = (3, 14)
@@ -55,10 +57,9 @@ def _curve(sizing: BoilerSizing, key: str, scale: float = 0.001) -> tuple[list[f
     return [one["size_kw"] for one in sizing.trials], [scale * one[key] for one in sizing.trials]
 
 
-def _best(sizing: BoilerSizing, key: str, colour: str) -> dict[str, object]:
+def _best(sizing: BoilerSizing, key: str, colour: str) -> Trace:
     best = sizing.nearest
-    dot = {"mode": "markers", "marker": {"color": colour, "size": 9}}
-    return line("Our best", [best["size_kw"]], [best[key] / 1000], colour) | dot
+    return dots("Our best", [best["size_kw"]], [best[key] / 1000], colour)
 
 
 def _cost(sizing: BoilerSizing, paper: dict[str, float]) -> Chart:
@@ -80,24 +81,26 @@ def _co2(sizing: BoilerSizing, paper: dict[str, float]) -> Chart:
     traces = [
         line("Against gas alone", *_curve(sizing, key), theme.GREEN),
         _best(sizing, key, theme.GREEN),
-        published({paper["Best size"]: paper["CO2 saved in a year at the best size"]}),
+        published({paper["Best size"]: paper["CO₂ saved in a year at the best size"]}),
     ]
-    layout = axes("Size (kW)", "CO2 saved (t a year)", rangemode="tozero")
-    return Chart("Fig. 4: CO2 saved", traces, layout)
+    layout = axes("Size (kW)", "CO₂ saved (t a year)", rangemode="tozero")
+    return Chart("Fig. 4: CO₂ saved", traces, layout)
 
 
 def _capital(sizing: BoilerSizing) -> Chart:
     traces = [line("Fitted power law", *_curve(sizing, "investment"), theme.GREY)]
     layout = axes("Size (kW)", "Price (k€)", rangemode="tozero")
-    return Chart("Fig. 2: capital cost", traces, layout)
+    terms = economics_of(sizing.scenario.layout.resolved)
+    share = annuity_factor(terms.discount_rate, terms.years)
+    note = f"A year bears {share:.6f} of it: {terms.years} years at {terms.discount_rate:.0%}."
+    return Chart("Fig. 2: capital cost", traces, layout, note)
 
 
 def _split(sizing: BoilerSizing) -> Chart:
-    dots = {"mode": "markers", "marker": {"color": theme.INK, "size": 5}}
     traces = [
         line("Chips, by degree-hours", *_curve(sizing, "split.base_kwh"), theme.GREEN),
         line("Gas, by degree-hours", *_curve(sizing, "split.peak_kwh"), theme.BLUE),
-        line("Chips, simulated", *_curve(sizing, "heat_kwh"), theme.INK) | dots,
+        dots("Chips, simulated", *_curve(sizing, "heat_kwh"), theme.INK, 5),
     ]
     note = (
         f"They differ by at most {sizing.split_deviation:.0e} of the year's heat. Each building's "
@@ -120,7 +123,7 @@ def _rules(sizing: BoilerSizing, rules: dict[str, float]) -> Table:
         ]
         for name, trial in chosen.items()
     ]
-    header = ["Rule", "Size (kW)", "Cost (€ a year)", "Above the least", "CO2 saved (t)", "Chips"]
+    header = ["Rule", "Size (kW)", "Cost (€ a year)", "Above the least", "CO₂ saved (t)", "Chips"]
     note = (
         "The peak is the design load, as in the paper; the coldest hour of the smoothed year needs "
         f"{sizing.load.values.max():,.0f} kW. The mean is over the hours that have a demand."

@@ -1,7 +1,7 @@
 """The inputs that Ciotti et al. do not print, fitted by their own closed form.
 
-Three figures are used: the least yearly cost, the CO2 saved at that size, and the cost at 1000 kW.
-The size at which the cost is least is not among them.
+The buildings are scaled to the printed design load. Then three results are used: the least yearly
+cost, the CO2 saved at that size, and the cost at 1000 kW. The best size is not among them.
 """
 
 from collections.abc import Callable
@@ -17,6 +17,11 @@ from ...analysis.investments import Investment
 from ...scenarios.scenario import Scenario
 from ...sim.series import Floats, floats
 from ..degree_hours import degree_hour_split
+from ..demand import plant_load
+
+DESIGN_KW = 1000.0
+DESIGN_C = -14.0
+"""The temperature below which 0.4% of the hours lie in the typical year of the preset alps."""
 
 LEAST_COST = 46_620.0
 CO2_SAVED_KG = 127_700.0
@@ -33,6 +38,21 @@ class Running(NamedTuple):
 
     cost: Floats
     co2_saved_kg: Floats
+
+
+def in_design_weather(plant: Scenario) -> Scenario:
+    """The plant with the design temperature in every hour."""
+    steady = {"temperature_c": DESIGN_C, "daily_swing_k": 0, "spread_k": 0}
+    return plant.changed({f"weather.{key}": value for key, value in steady.items()})
+
+
+def loss_coefficients(plant: Scenario) -> dict[str, Any]:
+    """Those that give the design load, in the proportions that the buildings have."""
+    scale = DESIGN_KW / float(plant_load(in_design_weather(plant)).values.max())
+    return {
+        f"buildings.{name}.heat_loss_kw_per_k": scale * one["heat_loss_kw_per_k"]
+        for name, one in plant.layout.resolved["buildings"].items()
+    }
 
 
 def running(scenario: Scenario) -> Running:

@@ -1,7 +1,6 @@
 """Garrido-Píriz et al. 2022: biomass for twelve schools, under uncertain prices."""
 
 from collections.abc import Iterator
-from math import sqrt
 
 import numpy as np
 
@@ -46,15 +45,15 @@ _TABLE_6 = {
     "nutshell": ("5.29", "0.41"),
 }
 
-_SAMPLING = "The tolerance is three sampling errors."
 _NPV = (
-    "The investment is assumed, and Table 7's NPVs do not keep step with its ten-year costs, to "
-    "which our prices are fitted: olive kernel costs 5,086 € more than wood chips, yet its NPV is "
-    "7,030 € lower."
+    "No value is fitted to the NPVs, but they chose how the ten-year costs are read. They cannot "
+    "all be met: olive kernel costs 5,086 € more than wood chips, yet its NPV is 7,030 € lower."
 )
 _IRR = (
-    "The paper seems to take the IRR of cash flows that are discounted already. That lowers it by "
-    "about the discount rate, and gives it that rate's spread. The page shows ours taken so."
+    "With level cash flows, nutshell's NPV implies an investment of 5,600 € and its IRR one of "
+    "19,800 €. The paper seems to take the IRR of cash flows that are discounted already. That "
+    "lowers it by about the discount rate, and gives it that rate's spread. The page shows ours "
+    "taken so."
 )
 
 
@@ -179,21 +178,22 @@ def _cost_rows(rows: Figures, found: Results) -> None:
 
 def _return_rows(rows: Figures, found: Results) -> None:
     drawn, status, source = outcomes(found.averaged), "reconstructed", "Table 7"
-    for place, (name, key, errors) in enumerate(
-        (("NPV", "mean", sqrt(2)), ("Deviation of the NPV", "deviation", 1.0))
-    ):
-        for fuel, outcome in drawn.items():
-            rows.add(
-                status,
-                f"{name}, {FUELS[fuel]}",
-                TABLE_7[fuel][place],
-                getattr(outcome.npv, key),
-                "€",
-                source,
-                tolerance=3 * errors * outcome.npv.sampling_error,
-                reason=_SAMPLING,
-                if_missed=_NPV,
-            )
+    for fuel, outcome in drawn.items():
+        figure, printed = f"NPV, {FUELS[fuel]}", TABLE_7[fuel][0]
+        rows.add("fitted", figure, printed, outcome.npv.mean, "€", source, reason=_NPV)
+    for fuel, outcome in drawn.items():
+        rows.add(
+            status,
+            f"Deviation of the NPV, {FUELS[fuel]}",
+            TABLE_7[fuel][1],
+            outcome.npv.deviation,
+            "€",
+            source,
+            tolerance=3 * outcome.npv.sampling_error,
+            reason="The tolerance is three sampling errors.",
+            if_missed="Most of it comes from the discount rate, so it grows with the savings, "
+            "and ours are larger, as the NPV shows.",
+        )
     for place, (name, key) in enumerate((("IRR", "mean"), ("Deviation of the IRR", "deviation"))):
         for fuel, outcome in drawn.items():
             ours = 100 * getattr(outcome.irr, key) if outcome.irr else None
@@ -204,7 +204,7 @@ def _return_rows(rows: Figures, found: Results) -> None:
         ("Longest payback, pellets", "6", "pellets"),
     ):
         years = drawn[fuel].payback_years
-        reason = "It depends on the assumed investment, and on reading the ten-year costs with it."
+        reason = "It is no blind prediction: it hangs on the investment, and on Table 7's reading."
         rows.add(
             status, figure, printed, years and years.mean, "years", "Conclusions", reason=reason
         )

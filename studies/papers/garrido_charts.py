@@ -6,7 +6,7 @@ from ...analysis import theme
 from ...analysis.pages import Block, Cell, Chart, Row, Table, Text
 from ...analysis.price_risk import PriceRisk
 from ...analysis.spread import spread_of_existing
-from .drawing import Trace, axes, line, published
+from .drawing import Trace, axes, bars, dots, line, published
 from .garrido_fit import expected_costs
 from .garrido_results import AREAS_M2, BIOMASS, FUELS, STUDENTS, TABLE_7, Results, outcomes
 
@@ -30,7 +30,7 @@ def blocks(found: Results) -> list[Block]:
         ),
         Row(
             [
-                _npv_by_rate(found.averaged, "NPV, averaged draws (Figure 4)", span),
+                _npv_by_rate(found.averaged, "Fig. 4: NPV, averaged draws", span),
                 _npv_by_rate(found.paths, "NPV, real price paths", span),
             ]
         ),
@@ -64,17 +64,9 @@ def _schools(found: Results) -> Table:
 
 def _emissions(found: Results) -> Chart:
     gases = {"co2": "CO₂", "co": "CO", "nox": "NOx"}
-    bars = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": list(gases.values()),
-            "y": [summary.emissions_kg[gas] for gas in gases],
-            "marker": {"color": colour},
-            "texttemplate": "%{y:,.0f}",
-            "textposition": "outside",
-            "cliponaxis": False,
-        }
+    labels = {"texttemplate": "%{y:,.0f}", "textposition": "outside", "cliponaxis": False}
+    traces = [
+        bars(name, [*gases.values()], [summary.emissions_kg[gas] for gas in gases], colour) | labels
         for name, summary, colour in (
             ("Diesel", found.before, theme.BLUE),
             ("Biomass", found.after, theme.GREEN),
@@ -82,7 +74,7 @@ def _emissions(found: Results) -> Chart:
     ]
     layout = axes("", "kg a year, on a log scale", type="log", dtick=1, hoverformat=",.0f")
     note = "With the paper's Table 4, whose CO and NOx for biomass are far above a real boiler's."
-    return Chart("Emissions of all schools (Figure 6)", bars, layout, note)
+    return Chart("Fig. 6: emissions of all schools", traces, layout, note)
 
 
 def _distributions(found: Results) -> Chart:
@@ -100,16 +92,16 @@ def _distributions(found: Results) -> Chart:
         "Change of price in one period (%)", "Density, per point of change", tickformat=".0%"
     )
     note = "A period is a month for diesel and a quarter for biomass. We lack the histories."
-    return Chart("Table 5's distributions (Figure 3)", traces, layout, note)
+    return Chart("Fig. 3: Table 5's distributions", traces, layout, note)
 
 
 def _sums(found: Results, *, against_diesel: bool) -> Chart:
     sums = {fuel: expected_costs(found.budgets[fuel]).cumsum() for fuel in FUELS}
-    title, axis = "Cost so far (Figure 5a)", "Cost (€)"
+    title, axis = "Fig. 5a: cost so far", "Cost (€)"
     note = "The mean school, as the mean of all price paths. The ends are fitted to Table 7."
     if against_diesel:
         sums = {fuel: sums["diesel"] - sums[fuel] for fuel in BIOMASS}
-        title, axis = "Cumulative cash flow (Figure 5b)", "Saved against diesel (€)"
+        title, axis = "Fig. 5b: cumulative cash flow", "Saved against diesel (€)"
         note = "Not discounted. The paper's paybacks are 4 years for nutshell and 6 for pellets."
     traces = [line(_NAMES[f], np.arange(len(y)), y, _COLOURS[f]) for f, y in sums.items()]
     traces += [published({4: 0, 6: 0})] * against_diesel
@@ -121,10 +113,9 @@ def _npv_by_rate(drawn: PriceRisk, title: str, span: list[float]) -> Chart:
     rates = 100 * drawn.discount_rates
     ends, clouds, lines = np.array([rates.min(), rates.max()]), list[Trace](), list[Trace]()
     for fuel, outcome in outcomes(drawn).items():
-        cloud = line(_NAMES[fuel], rates[:_POINTS].round(2), outcome.npvs[:_POINTS].round(), "")
-        marker = {"color": theme.faded(_COLOURS[fuel], 0.35), "size": 4}
-        look = {"mode": "markers", "marker": marker, "line": {}, "showlegend": False}
-        clouds.append(cloud | look | {"legendgroup": fuel})
+        points = rates[:_POINTS].round(2), outcome.npvs[:_POINTS].round()
+        cloud = dots(_NAMES[fuel], *points, theme.faded(_COLOURS[fuel], 0.35), 4)
+        clouds.append(cloud | {"showlegend": False, "legendgroup": fuel})
         if fit := outcome.npv_on_discount_rate:
             name, npvs = f"{_NAMES[fuel]}, R² {fit.r_squared:.2f}", fit.slope * ends / 100
             lines.append(

@@ -12,7 +12,7 @@ from ...sim.series import HOUR
 from .figure import Figures
 from .ion_accounts import PUMP_H_A_DAY, Accounts
 from .ion_charts import blocks
-from .ion_results import INLET_C, SCENARIOS, Pair, Results, results, starts
+from .ion_results import INLET_C, SCENARIOS, TABLE_5, Pair, Results, results, starts
 from .paper import Changes, Input, Paper, Progress, silent
 
 _IRRADIANCE = "115.42 146.84 180.83 218.33 230.42 244.58 246.25 241.25 212.10 187.92 120.16 95.42"
@@ -22,23 +22,24 @@ _SOLAR_HEAT = (
     "gives more at a 60 °C inlet; the inlet temperature that it used is not printed."
 )
 _SIMULATED = (
-    "The simulation reads Eq. 4 hour by hour, in real sunshine and at the cold bottom of the "
+    "The simulation reads Eq. 4 in each hour's sunshine, and at the cold bottom of the "
     "store. The paper's irradiance is a mean over day and night, which understates the efficiency."
 )
 _EXERGY = (
     "Neither the reference temperature nor the pellets' composition is printed, and each kelvin "
     "of the first moves the efficiency by about 0.3 points, so coming close shows little. "
-    "Eq. 9's 27.892 is read as 27,892."
+    "Eq. 9's 27.892 is read as 27,892, which gives dry wood 19.5 MJ/kg; as printed it gives "
+    "12.5, less than the heating value."
 )
 _PRICE = (
     "Both columns are exactly 0.05427 € for each kWh of fuel, and so hold no electricity; "
     "the paper's pellets cost 0.037 €."
 )
-_CAPITAL = "Eq. 12 gives 0.1223 a year, which is 383 € for Table 3's boiler alone."
+_CAPITAL = "Eq. 12 gives 0.1223 a year, which is 383 € for Table 3's boiler of 3,131 € alone."
 _DAMAGE = "At Table 4's lowest prices, the stated NOx alone costs more than this."
 _TOTAL = (
     "The paper's total has far too little capital cost, and with collectors omits Eq. 14's 265 € "
-    "of maintenance. With that sum alone, its own Table 5 makes solar 10.1% dearer."
+    "of maintenance."
 )
 
 
@@ -58,6 +59,7 @@ def study(changes: Changes | None = None, progress: Progress = silent) -> Paper:
     )
     _energy_rows(rows, found.monthly, "", _SOLAR_HEAT)
     _cost_rows(rows, found.monthly)
+    _table_5_rows(rows, found.monthly.solar.maintenance)
     _energy_rows(rows, found.simulated, ", simulated", _SIMULATED)
 
     with_buffer, without = found.summaries["solar"], found.summaries["no buffer"]
@@ -73,8 +75,9 @@ def study(changes: Changes | None = None, progress: Progress = silent) -> Paper:
             "A house in Galați is heated by pellets, with and without 6 m² of collectors. The "
             "demand is fitted to two published figures, and the rest is predicted. The collectors "
             f"save {_saved(found.monthly):.1%} of the fuel by the paper's monthly method and "
-            f"{_saved(found.simulated):.1%} in the simulation, against the 8.0% of Table 5. That "
-            "table's costs do not follow from the paper's prices, at which the yearly cost is "
+            f"{_saved(found.simulated):.1%} in the simulation, against the "
+            f"{_saved(TABLE_5):.1%} of Table 5. That table's costs do not follow from the paper's "
+            "prices, at which the yearly cost is "
             f"{solar.total:,.0f} € with collectors and {boiler.total:,.0f} € without. With its "
             f"buffer the simulated boiler starts {starts(with_buffer):,} times a year and emits "
             f"{with_buffer.emissions_kg.co:.0f} kg of CO; without, {starts(without):,} times and "
@@ -175,6 +178,18 @@ def _cost_rows(rows: Figures, pair: Pair) -> None:
         ),
     )
     _share_rows(rows, solar)
+
+
+def _table_5_rows(rows: Figures, maintenance: float) -> None:
+    """The conclusions against the paper's own table, with nothing of our plant but Eq. 14."""
+    solar, boiler = TABLE_5
+    reason = "The paper divides the saving by the fuel with collectors, not by that without."
+    figure, saved = "Fuel saved, from Table 5's fuel", 100 * _saved(TABLE_5)
+    rows.add("differs", figure, "8.7", saved, "%", "Conclusions", reason=reason)
+    reason = "With Eq. 14's maintenance, the paper's own table makes the collectors the dearer."
+    figure = "Fall of the total cost, from Table 5 and Eq. 14"
+    fall = 100 * (1 - (solar.total + maintenance) / boiler.total)
+    rows.add("differs", figure, "5.8", fall, "%", "Conclusions", reason=reason)
 
 
 def _share_rows(rows: Figures, solar: Accounts) -> None:

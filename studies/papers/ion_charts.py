@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...analysis import theme
 from ...analysis.pages import Block, Cell, Chart, Row, Table
 from ...analysis.reporting.energy_charts import MONTHS
 from ...sim.series import add
-from .drawing import Trace, axes, line, published
+from .drawing import axes, bars, line, published
 from .ion_accounts import Accounts, by_months
 from .ion_results import INLET_C, TABLE_5, Pair, Results, months_of, starts
 
@@ -33,10 +32,6 @@ def blocks(found: Results) -> list[Block]:
     ]
 
 
-def _bars(name: str, x: ArrayLike, y: ArrayLike, colour: str) -> Trace:
-    return {"type": "bar", "name": name, "x": x, "y": y, "marker": {"color": colour}}
-
-
 def _stacked(y: str, **of_y: Any) -> dict[str, Any]:
     return axes("", y, **of_y) | {"barmode": "stack", "hovermode": "x unified"}
 
@@ -47,12 +42,17 @@ def _month_names(found: Results) -> list[str]:
 
 def _demand(found: Results) -> Chart:
     names, months = _month_names(found), found.months
-    bars = [
-        _bars("Hot water", names, months["hot_water_kwh"].to_numpy(), theme.SKY),
-        _bars("Heating", names, months["heating_kwh"].to_numpy(), theme.BLUE),
+    traces = [
+        bars("Hot water", names, months["hot_water_kwh"].to_numpy(), theme.SKY),
+        bars("Heating", names, months["heating_kwh"].to_numpy(), theme.BLUE),
     ]
     layout = _stacked("Heat (kWh)", hoverformat=",.0f")
-    return Chart("Demand (Figure 1)", bars, layout, "The simulation meets the same demand.")
+    heating, water = (months[key].sum() for key in ("heating_kwh", "hot_water_kwh"))
+    note = (
+        f"A year has {heating:,.0f} kWh of heating and {water:,.0f} kWh of hot water. The "
+        "simulation meets the same demand."
+    )
+    return Chart("Fig. 1: the demand", traces, layout, note)
 
 
 def _solar_heat(found: Results) -> Chart:
@@ -62,8 +62,8 @@ def _solar_heat(found: Results) -> Chart:
     collected, used = (months[key].to_numpy() for key in ("collected_kwh", "solar_kwh"))
     demand = (months["heating_kwh"] + months["hot_water_kwh"]).to_numpy()
     traces = [
-        _bars("Monthly method", names, collected, theme.SAND),
-        _bars("Simulated", names, simulated, theme.ORANGE),
+        bars("Monthly method", names, collected, theme.SAND),
+        bars("Simulated", names, simulated, theme.ORANGE),
         line("Demand", names, demand, theme.BLUE),
     ]
     top = 2 * max(collected.max(), simulated.max(), demand.min())
@@ -74,7 +74,7 @@ def _solar_heat(found: Results) -> Chart:
         f"{simulated.sum():,.0f} kWh, some of which the store loses. Winter's demand is off the "
         "scale."
     )
-    return Chart("Solar heat (Figure 3)", traces, layout, note)
+    return Chart("Fig. 3: solar heat", traces, layout, note)
 
 
 def _table_5(ways: dict[str, Pair]) -> Table:
@@ -105,24 +105,24 @@ def _costs(ways: dict[str, Pair]) -> Chart:
         for way, pair in ways.items()
         for place, plant in enumerate(("solar", "no solar"))
     }
-    bars = [
-        _bars(name, list(years), [getattr(year, key) for year in years.values()], colour)
+    traces = [
+        bars(name, list(years), [getattr(year, key) for year in years.values()], colour)
         for key, (name, colour) in _COSTS.items()
     ]
     layout = _stacked("Cost (€ a year)", hoverformat=",.0f")
-    return Chart("Yearly cost (Figure 4)", bars, layout, least_width=480)
+    return Chart("Fig. 4: yearly cost", traces, layout, least_width=480)
 
 
 def _shares(ways: dict[str, Pair]) -> Chart:
     years = [pair.solar for pair in ways.values()]
-    bars = [
-        _bars(name, list(ways), [getattr(year, key) / year.total for year in years], colour)
+    traces = [
+        bars(name, list(ways), [getattr(year, key) / year.total for year in years], colour)
         | {"texttemplate": "%{y:.0%}", "textposition": "inside", "textangle": 0}
         for key, (name, colour) in _COSTS.items()
     ]
     layout = _stacked("Share of the total", tickformat=".0%")
     layout["uniformtext"] = {"minsize": 11, "mode": "hide"}
-    return Chart("Shares of the cost, with collectors (Figure 5)", bars, layout)
+    return Chart("Fig. 5: shares of the cost, with collectors", traces, layout)
 
 
 def _by_inlet(found: Results) -> Chart:
@@ -170,8 +170,8 @@ def _buffer_names(found: Results) -> list[str]:
 
 def _carbon_monoxide(found: Results) -> Chart:
     phases = [found.summaries[role].emissions_by_phase_kg for role in _BUFFERS]
-    bars = [
-        _bars(phase.capitalize(), _buffer_names(found), [kg[phase].co for kg in phases], colour)
+    traces = [
+        bars(phase.capitalize(), _buffer_names(found), [kg[phase].co for kg in phases], colour)
         for phase, colour in (
             ("burning", theme.GREY),
             ("starts", theme.ORANGE),
@@ -179,7 +179,7 @@ def _carbon_monoxide(found: Results) -> Chart:
         )
     ]
     layout = _stacked("CO (kg a year)", hoverformat=".1f") | {"xaxis": theme.axis("Buffer")}
-    return Chart("The CO that the buffer saves", bars, layout)
+    return Chart("The CO that the buffer saves", traces, layout)
 
 
 def _buffer_table(found: Results) -> Table:

@@ -37,7 +37,7 @@ TABLE_5 = Pair(
     Accounts(6.281, 26_957.483, 1463.078, 86.828, 14.711, maintenance=0.0),
     Accounts(7.229, 29_304.810, 1590.476, 56.976, 13.653, maintenance=0.0),
 )
-"""As published. It is shown and compared with, and no figure is computed from it."""
+"""As published. Only the rows that check the text against it are computed from it."""
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -5,10 +5,6 @@ from boilerhouse.studies.papers.carlini import SCENARIOS, fitted_discount_rate, 
 from boilerhouse.studies.papers.scenario_set import load_set
 
 
-def values(found):
-    return {row.figure: row.computed for row in found.figures if row.computed is not None}
-
-
 def layers(*pairs):
     return [{"thickness_m": d, "conductivity_w_m_k": k} for d, k in pairs]
 
@@ -17,11 +13,13 @@ def layers(*pairs):
     ("case", "price", "saving", "deduction"),
     [(1, 22_644.78, 2105.892 - 704.5956, 0.065 * 15_795.4), (2, 6849.38, 1129.7826 - 704.5956, 0)],
 )
-def test_the_indicators_are_those_of_the_papers_cash_flows(paper, case, price, saving, deduction):
+def test_the_indicators_are_those_of_the_papers_cash_flows(
+    paper, computed, case, price, saving, deduction
+):
     flows = [-price] + [
         saving - 127 + 1417.2 * (year <= 2) + deduction * (year <= 10) for year in range(1, 21)
     ]
-    ours = values(paper("carlini"))
+    ours = computed(paper("carlini"))
     assert ours[f"NPV, case {case}"] == pytest.approx(npf.npv(0.02, flows), abs=0.01)
     assert ours[f"IRR, case {case}"] == pytest.approx(100 * npf.irr(flows), abs=1e-4)
 
@@ -38,7 +36,7 @@ def test_the_bundled_discount_rate_is_the_fitted_one():
     assert round(rate, 3) == case.terms.discount_rate
 
 
-def test_every_figure_follows_its_inputs(paper):
+def test_every_figure_follows_its_inputs(paper, computed):
     changed = study(
         {
             "buildings.house.surfaces.walls.layers": layers(
@@ -53,7 +51,7 @@ def test_every_figure_follows_its_inputs(paper):
             "investments.boiler.maintenance_per_year": 50,
         }
     )
-    old, new = values(paper("carlini")), values(changed)
+    old, new = computed(paper("carlini")), computed(changed)
     assert [figure for figure in old if new[figure] == pytest.approx(old[figure])] == []
     assert new["Incentive for the boiler"] == pytest.approx(14 * 1400 * 0.045 * 1.2)
 

@@ -1,12 +1,8 @@
 import boilerhouse as bh
-from boilerhouse.studies.papers import ciotti
+from boilerhouse.studies.papers import ciotti, ciotti_fit
 from pytest import approx
 
 ANNUITY = 0.129505
-
-
-def computed(study):
-    return {row.figure: row.computed for row in study.figures}
 
 
 def test_the_simulation_meets_the_figures_that_the_closed_form_was_fitted_to(paper):
@@ -15,7 +11,7 @@ def test_the_simulation_meets_the_figures_that_the_closed_form_was_fitted_to(pap
     assert [row.computed for row in rows] == approx([row.published for row in rows], rel=2e-3)
 
 
-def test_the_bundled_scenario_holds_the_fitted_values_and_the_papers_prices(paper):
+def test_the_bundled_scenario_holds_the_fitted_values_and_the_papers_prices(paper, computed):
     ours = computed(paper("ciotti"))
     scenario = bh.load("papers/ciotti", {"boilers.biomass.max_kw": ours["Best size"]})
     summary = bh.summarize(bh.simulate(scenario))
@@ -28,6 +24,13 @@ def test_the_bundled_scenario_holds_the_fitted_values_and_the_papers_prices(pape
     assert summary.economics.annuity == approx(by_hand, rel=1e-5)
 
 
+def test_the_buildings_are_scaled_to_the_design_load():
+    plant = bh.load("papers/ciotti", {"buildings.schools.heat_loss_kw_per_k": 20})
+    gymnasium, schools = (kw_k for _, kw_k in sorted(ciotti_fit.loss_coefficients(plant).items()))
+    assert (2 * schools * (20 + 14) + gymnasium * (18 + 14)) / 0.9 == approx(1000)
+    assert schools / gymnasium == approx(20 / 7.9375)
+
+
 def test_maintenance_may_be_a_share_of_the_fuel():
     keys = {"maintenance_per_kwh": 0, "maintenance_share": 0.0015}
     changes = {f"boilers.{b}.{key}": v for b in ("biomass", "peak") for key, v in keys.items()}
@@ -35,7 +38,7 @@ def test_maintenance_may_be_a_share_of_the_fuel():
     assert cost.maintenance == approx(0.0015 * cost.fuel)
 
 
-def test_changing_inputs_changes_the_figures(paper):
+def test_changing_inputs_changes_the_figures(paper, computed):
     changes = {"fuels.gas.price_per_m3": 1.2, "networks.village.efficiency": 0.8}
     before, changed = computed(paper("ciotti")), computed(ciotti.study(changes))
     assert changed["Size at half the peak"] == approx(500 * 0.9 / 0.8, abs=0.5)

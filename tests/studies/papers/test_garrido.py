@@ -1,4 +1,5 @@
 import boilerhouse as bh
+import numpy_financial as npf
 import pytest
 from boilerhouse.studies.papers.garrido import study
 from boilerhouse.studies.papers.garrido_fit import (
@@ -11,10 +12,6 @@ from boilerhouse.studies.papers.garrido_results import FUELS
 
 TABLE_1_KWH = (89_820, 49_900, 99_800, 89_820, 39_920, 191_342)
 TABLE_1_KWH += (95_671, 146_462, 85_648, 69_840, 79_241, 104_720)
-
-
-def values(found):
-    return {row.figure: row.computed for row in found.figures if row.computed is not None}
 
 
 @pytest.fixture(scope="module")
@@ -43,8 +40,8 @@ def test_the_bundled_inputs_are_the_fitted_ones(schools):
         assert price_factor(budgets[fuel], total) == pytest.approx(1, abs=5e-5), fuel
 
 
-def test_the_drawn_costs_have_the_mean_that_was_fitted_in_closed_form(paper):
-    ours = values(paper("garrido"))
+def test_the_drawn_costs_have_the_mean_that_was_fitted_in_closed_form(paper, computed):
+    ours = computed(paper("garrido"))
     for fuel, total in TEN_YEAR_COSTS.items():
         assert ours[f"Ten-year cost, {FUELS[fuel]}"] == pytest.approx(total, rel=0.002)
 
@@ -55,11 +52,22 @@ def test_the_ranking_the_paybacks_and_the_emissions_are_predicted(paper):
     assert [(row.status, row.agrees) for row in rows] == [("reconstructed", True)] * 9
 
 
-def test_every_figure_follows_its_inputs(paper):
+def test_the_npvs_that_chose_the_reading_are_not_shown_as_agreement(paper):
+    rows = [row for row in paper("garrido").figures if row.figure.startswith("NPV")]
+    assert [(row.status, row.agrees) for row in rows] == [("fitted", None)] * 4
+
+
+def test_nutshells_npv_and_irr_imply_the_investments_that_the_reason_gives():
+    level = [0] + [42_438.26 / 10] * 10
+    assert round(npf.npv(0.05, level) - 27_151.09, -2) == 5600
+    assert round(npf.npv(0.169, level), -2) == 19_800
+
+
+def test_every_figure_follows_its_inputs(paper, computed):
     changes = {f"fuels.{fuel}.price_change.alpha": 1.5 for fuel in FUELS}
     changes |= {"fuels.diesel.price_change.alpha": 2.3, "fuels.nutshell.price_per_kwh": 0.09}
     changes |= {"boilers.EB01-boiler.efficiency": 0.7}
-    old, new = values(paper("garrido")), values(study(changes))
+    old, new = computed(paper("garrido")), computed(study(changes))
     same = [figure for figure in old if new.get(figure) == pytest.approx(old[figure])]
     assert [figure for figure in same if "Rank" not in figure] == ["Changes of price drawn"]
     assert new["Rank by NPV, wood chips"] == 1

@@ -9,10 +9,6 @@ from boilerhouse.studies.papers.ion_accounts import by_months, by_simulation, ca
 from boilerhouse.studies.papers.ion_results import TABLE_5, months_of
 
 
-def values(found):
-    return {row.figure: row.computed for row in found.figures}
-
-
 def test_the_bundled_inputs_are_the_fitted_ones():
     plant = bh.load("papers/ion")
     given = plant.document
@@ -31,12 +27,12 @@ def test_the_bundled_inputs_are_the_fitted_ones():
     assert given["exergy"]["reference_c"] == round(reference, 1)
 
 
-def test_the_costs_are_the_papers_equations(paper):
+def test_the_costs_are_the_papers_equations(paper, computed):
     factor = 1.06 * 0.1 * (1.1**20 - 0.12) / (1.1**20 - 1)
     tanks = 1805.8 * np.log([0.3, 0.14]).sum() + 2 * 4082.9
     alone = 180 * 15 + 431 + tanks + 2 * (389 * np.log(15 / 23.3) + 283.15)
     solar = 141.6 * 6 + 389 * np.log(222 * 6 / 1000) + 717
-    ours = values(paper("ion"))
+    ours = computed(paper("ion"))
     assert ours["Capital cost, boiler alone"] == pytest.approx(factor * alone)
     assert ours["Capital cost, with collectors"] == pytest.approx(factor * (alone + solar))
     assert ours["Fuel and electricity, boiler alone"] == pytest.approx(
@@ -65,13 +61,14 @@ def test_with_no_losses_the_simulation_has_the_monthly_accounts():
     assert by_months(plant, months_of(plant)) == pytest.approx(simulated, rel=1e-9)
 
 
-def test_what_the_reasons_say_of_table_5_is_so():
+def test_what_the_reasons_say_of_table_5_is_so(paper, computed):
     solar, boiler = TABLE_5
     assert (solar.total, boiler.total) == pytest.approx((1564.617, 1661.105))
     assert {round(year.energy / year.fuel_kwh, 5) for year in TABLE_5} == {0.05427}
     assert round((boiler.fuel_kwh - solar.fuel_kwh) * 0.91) == 2136
-    assert round(1 - solar.fuel_kwh / boiler.fuel_kwh, 3) == 0.080
-    assert round((solar.total + 265) / boiler.total - 1, 3) == 0.101
+    ours = computed(paper("ion"))
+    assert round(ours["Fuel saved, from Table 5's fuel"], 1) == 8.0
+    assert round(ours["Fall of the total cost, from Table 5 and Eq. 14"], 1) == -10.1
 
 
 def test_the_buffer_saves_starts_and_co(paper):
@@ -83,14 +80,14 @@ def test_the_buffer_saves_starts_and_co(paper):
     assert bare_co_kg - co_kg == pytest.approx(0.016 * (bare_starts - starts), abs=1.5)
 
 
-def test_every_figure_follows_its_inputs(paper):
+def test_every_figure_follows_its_inputs(paper, computed):
     changes = {
         "buildings.home.heat_loss_kw_per_k": 0.25,
         "collectors.roof.area_m2": 8,
         "boilers.pellet.max_kw": 14,
         "controller.high_kw": 14,
     }
-    old, new = values(paper("ion")), values(study(changes))
+    old, new = computed(paper("ion")), computed(study(changes))
     same = [figure for figure in old if new[figure] == pytest.approx(old[figure])]
-    assert [figure for figure in same if not figure.startswith("Irradiance")] == []
+    assert [figure for figure in same if not re.match("Irradiance|.*from Table 5", figure)] == []
     assert new["Heating in September"] == pytest.approx(24 * 6 * 0.25)
