@@ -74,7 +74,7 @@ class StratifiedTank(Vessel):
             yield (
                 "hot_c",
                 f"{shown(self.hot_c)} must be at least {self.margin_k:g} K above the "
-                f"{needed_c:g} °C that {who} needs; raise it",
+                f"{needed_c:g} °C that {who} needs; raise it, since the boilers charge this tank",
             )
         for other, network in layout.beside(self, "networks").items():
             if (
