@@ -46,8 +46,9 @@ _TABLE_6 = {
 }
 
 _NPV = (
-    "No value is fitted to the NPVs, but they chose how the ten-year costs are read. They cannot "
-    "all be met: olive kernel costs 5,086 € more than wood chips, yet its NPV is 7,030 € lower."
+    "No value is fitted to the NPVs, but they chose how the ten-year costs are read. No one "
+    "investment meets them all: olive kernel costs 5,086 € more than wood chips, yet its NPV is "
+    "7,030 € lower."
 )
 _IRR = (
     "With level cash flows, nutshell's NPV implies an investment of 5,600 € and its IRR one of "
