@@ -1,12 +1,16 @@
 """``boilerhouse sweep``."""
 
 import json
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .options import AsJson, Plugins, ScenarioName, Seed, Sets, open_scenario
 from .study_options import Jobs, Scheduler, StudyOut, print_study_tables, progress_bar, study_folder
+
+if TYPE_CHECKING:
+    from ..studies.sweep import Sweep
 
 MOST_PRINTED = 60
 
@@ -37,23 +41,32 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Simulate a grid of values, and write tables and charts."""
-    from ..studies.grid import axes_of, parse_varied
-    from ..studies.sweep import sweep
+    from ..studies.workers import started_early
+
+    # A plug-in may change the search path or the environment, which workers then inherit.
+    with started_early(None if plugins or scheduler else jobs):
+        from ..studies.grid import axes_of, parse_varied
+        from ..studies.sweep import sweep
+
+        axes, folder = axes_of(parse_varied(vary)), study_folder(out, scenario, "sweep")
+        base = open_scenario(scenario, sets, seed, plugins)
+        with progress_bar(folder) as progress:
+            result = sweep(
+                base,
+                axes,
+                figures=figures or (),
+                jobs=jobs,
+                scheduler=scheduler,
+                out=folder,
+                progress=progress,
+            )
+    _tell(result, folder, as_json)
+
+
+def _tell(result: "Sweep", folder: Path, as_json: bool) -> None:
     from ..studies.sweep_page import cells_table, extremes, shown_figures
     from .terminal import say, warn
 
-    axes, folder = axes_of(parse_varied(vary)), study_folder(out, scenario, "sweep")
-    base = open_scenario(scenario, sets, seed, plugins)
-    with progress_bar(folder) as progress:
-        result = sweep(
-            base,
-            axes,
-            figures=figures or (),
-            jobs=jobs,
-            scheduler=scheduler,
-            out=folder,
-            progress=progress,
-        )
     for note in result.notes:
         warn(note)
     if as_json:
@@ -65,7 +78,7 @@ def command(
     kept, failed = sum(cell.kept for cell in result), len(result.failed)
     counts = [f"{len(result):,} cell{'s' * (len(result) > 1)}"]
     counts += [f"{kept:,} kept from before"] * bool(kept) + [f"{failed:,} failed"] * bool(failed)
-    say(f"{base.name}: {', '.join(counts)}")
+    say(f"{result.scenario.name}: {', '.join(counts)}")
     columns = shown_figures(result)
     few = len(result) <= MOST_PRINTED
     print_study_tables(

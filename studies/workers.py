@@ -1,10 +1,14 @@
 """Calling one function on many tasks, in this process or on this machine's cores."""
 
+import atexit
+import gc
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
@@ -39,6 +43,18 @@ def cores() -> int:
     from joblib import cpu_count
 
     return min(cpu_count(), 60)  # Windows cannot wait on more processes
+
+
+@contextmanager
+def started_early(jobs: int | None) -> Iterator[None]:
+    """Let the workers start while this process still loads the scenario. `on_cores` finds them."""
+    jobs = checked_jobs(jobs) or 1
+    starting = _parallel(os.getpid, [(n, ()) for n in range(jobs)], jobs) if jobs > 1 else ()
+    try:
+        yield
+    finally:
+        with suppress(Exception):  # if they failed, the study has said so
+            list(starting)
 
 
 def here(function: Callable[..., Any], tasks: Iterable[Task]) -> Results:
@@ -102,3 +118,5 @@ def _serve_the_parent(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # elsewhere an orphan keeps its parent's number, and idles out
         threading.Thread(target=watch, daemon=True).start()
+    import_module("..cells", __name__)
+    atexit.register(gc.freeze)  # the parent waits for the exit, which need collect no garbage

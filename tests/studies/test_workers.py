@@ -1,6 +1,8 @@
 """The same results in one process, in two, and on a dask cluster, also when a worker dies."""
 
 import json
+import multiprocessing
+import os
 import socket
 import subprocess
 import sys
@@ -12,6 +14,7 @@ import boilerhouse as bh
 import pytest
 from boilerhouse.agents import plugins
 from boilerhouse.studies import cluster as cluster_module
+from boilerhouse.studies import workers
 from town import VOLUME, own, write_town
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -41,6 +44,14 @@ def test_two_jobs_give_the_results_of_one(town):
     alone = swept(town, jobs=1)
     assert len({cell["summary"]["cost"]["fuel"] for cell in alone if cell["summary"]}) > 8
     assert swept(town, jobs=2) == alone
+
+
+def test_workers_that_start_early_compute_the_cells():
+    with workers.started_early(2):
+        early = {child.pid for child in multiprocessing.active_children()}
+        used = {pid for _, pid in workers.on_cores(os.getpid, [(n, ()) for n in range(8)], 2)}
+    assert len(early) == 2
+    assert used <= early
 
 
 def test_a_cell_that_ends_its_process_fails_alone(town):
