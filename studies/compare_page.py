@@ -4,7 +4,7 @@ from typing import Any
 
 from ..analysis import theme
 from ..analysis.pages import Block, Chart, Page, Section, Table, Text
-from .comparison import CONFIDENCE, Comparison, Estimate
+from .comparison import CONFIDENCE, TIED, Comparison, Estimate
 from .measures import Measure
 from .page_parts import in_pairs, warnings
 
@@ -37,10 +37,12 @@ def verdict(result: Comparison) -> str:
     what = cost.title.lower()
     if not any(costs.values()):
         return "No fuel has a price, so the cases cannot be ranked by cost."
+    if len({result[name].mean("period.hours") for name in costs}) > 1:
+        return "The cases cover periods of different lengths, so they cannot be ranked by cost."
     lead = result.difference(others[0], cost.key, best) if others else None
     if lead is None:
         text = f"{best} has a {what} of {money(costs[best])}."
-    elif abs(lead.mean) <= 1e-9 * abs(costs[best]):
+    elif abs(lead.mean) <= TIED * abs(costs[best]):
         text = f"{best} and {others[0]} share the lowest {what}, {money(costs[best])}."
     else:
         text = f"{best} has the lowest {what}, {money(lead.mean)} below {others[0]}."

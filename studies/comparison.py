@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 CONFIDENCE = 0.95
+TIED = 1e-7
+"""Costs that differ by a smaller share are the same, within the tolerance of the solver."""
 
 _ALWAYS = ("renewable_coverage", "cost.fuel", "starts", "emissions_kg.co2", "unmet_kwh")
 _LEFT_OUT = ("renewable_fuel_share", "economics.annuity", "economics.investment", "unmet_share")
@@ -88,6 +90,8 @@ class Case:
 def _with_bound(figures: dict[str, Any], bound: RunBound | None) -> dict[str, Any]:
     least = bound.fuel_cost if bound else None
     gap = None if least is None else figures["cost.fuel"] - least
+    if least and gap and abs(gap) <= TIED * abs(least):
+        gap = 0.0
     share = gap / abs(least) if least and gap is not None else None
     return figures | {"bound.fuel_cost": least, "bound.gap": gap, "bound.gap_share": share}
 
@@ -109,7 +113,7 @@ class Comparison:
         return self.cases[name]
 
     @property
-    def first(self) -> Case:
+    def _first(self) -> Case:
         return next(iter(self.cases.values()))
 
     def estimate(self, case: str, key: str) -> Estimate | None:
@@ -118,7 +122,7 @@ class Comparison:
 
     def difference(self, case: str, key: str, other: str | None = None) -> Estimate | None:
         """A case's figure less that of the first case, or of ``other``, seed by seed."""
-        theirs, key = self.first if other is None else self[other], self._known(key)
+        theirs, key = self._first if other is None else self[other], self._known(key)
         pairs = [
             (a.get(key), b.get(key)) for a, b in zip(self[case].runs, theirs.runs, strict=True)
         ]

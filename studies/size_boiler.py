@@ -63,7 +63,7 @@ class BoilerSizing(Sizing):
                 f"The plant cannot meet its demand without {self.boiler}, so the CO2 that it "
                 "saves is not given."
             )
-        elif self.best and self.without.feasible and self.without.rank < self.best.rank:
+        elif self.best and self.without.feasible and self.without.rank[1] < self.best.rank[1]:
             saving = self.best["yearly_cost"] - self.without["yearly_cost"]
             amount = f"{saving:,.0f} {self.terms.currency}".rstrip()
             yield f"Without {self.boiler} the plant is cheaper still, by {amount} a year."

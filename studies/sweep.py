@@ -57,10 +57,7 @@ class Sweep:
             for warning in cell.result.get("summary", {}).get("warnings", ())
             if warning not in self.scenario.warnings
         )
-        warnings = [
-            f"In {n:,} of {len(self):,} cells, {text}" for text, n in counts.most_common(10)
-        ]
-        return (*failure_notes(self.cells), *warnings)
+        return (*failure_notes(self.cells), *_warning_notes(counts, len(self)))
 
     @cached_property
     def table(self) -> "pd.DataFrame":
@@ -95,6 +92,21 @@ class Sweep:
 
         about = {"vary": as_json(self.axes), "cells": len(self), "failed": len(self.failed)}
         return save_study(Path(folder), "sweep", about | inputs_of([self.scenario]), write)
+
+
+def _warning_notes(counts: Counter[str], cells: int, most: int = 10) -> list[str]:
+    """The commonest. Keys that are idle for one reason, as another kind's are, share a line."""
+    alike: dict[tuple[int, str], list[str]] = {}
+    for text, count in counts.most_common():
+        key, idle, why = text.partition(" has no effect: ")
+        alike.setdefault((count, why if idle else text), []).append(key if idle else "")
+    notes = []
+    for (count, text), (key, *more) in alike.items():
+        others = f" (nor {'have' if more[1:] else 'has'} {', '.join(more)})" * bool(more)
+        said = f"{key} has no effect{others}: {text}" if key else text
+        notes.append(f"In {count:,} of {cells:,} cells, {said}")
+    untold = f"{len(notes) - most:,} more warnings stand in the cells' summaries."
+    return notes if len(notes) <= most + 1 else [*notes[:most], untold]
 
 
 def sweep(

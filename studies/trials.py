@@ -85,9 +85,13 @@ class Trial:
         return self.miss == 0
 
     @property
-    def rank(self) -> tuple[float, float]:
-        """Rounded, so that of sizes that cost the same, the smallest wins and not the luckiest."""
-        return float(f"{self.miss:.9g}"), float(f"{self.cost:.11g}")
+    def rank(self) -> tuple[float, float, float]:
+        """Of sizes that cost the same, the cleanest wins, and then the smallest.
+
+        Each is rounded, or the luckiest would.
+        """
+        co2_kg = self.figures.get("co2_kg_per_year", inf)
+        return float(f"{self.miss:.9g}"), float(f"{self.cost:.11g}"), float(f"{co2_kg:.9g}")
 
     def with_figures(self, **more: Any) -> "Trial":
         return self if self.error else attrs.evolve(self, figures=self.figures | more)
@@ -121,7 +125,7 @@ def pareto_front(trials: Iterable[Trial]) -> list[Trial]:
     """The feasible trials than which none is both cheaper and cleaner, cheapest first."""
     front: list[Trial] = []
     feasible = (trial for trial in trials if trial.feasible)
-    for trial in sorted(feasible, key=lambda one: (one.rank, one["co2_kg_per_year"])):
+    for trial in sorted(feasible, key=lambda one: one.rank):
         co2_kg = trial["co2_kg_per_year"]
         if not front or co2_kg < front[-1]["co2_kg_per_year"] - _ROUNDING * abs(co2_kg):
             front.append(trial)

@@ -134,10 +134,10 @@ class View:
     @property
     def time(self) -> datetime:
         """The local time."""
-        return self.calendar.time(self.now_s)
+        return self._calendar.time(self.now_s)
 
     @property
-    def calendar(self) -> Calendar:
+    def _calendar(self) -> Calendar:
         return self._post.sim.calendar
 
     @property

@@ -100,7 +100,7 @@ class _Strategy:
         self._at_max = {lead.name: self._max}
         self._at_min = {lead.name: AtLeast(self._min)}
         self._following = {lead.name: FOLLOW}
-        summers = view.calendar.yearly_spans(*settings.summer) if settings.summer else []
+        summers = view._calendar.yearly_spans(*settings.summer) if settings.summer else []
         self._turns_s = [edge for span in summers for edge in span] + [inf]
 
     def decide(self, view: View) -> Decision:

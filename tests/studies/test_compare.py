@@ -122,3 +122,14 @@ def test_the_command_compares_files_and_their_names_stay_text(cli):
     assert pd.read_csv("out/compare.csv")["case"].tolist() == ["town", "'=1+1"]
     assert "<script>alert" not in Path("out/compare.html").read_text(encoding="utf-8")
     assert "town has the lowest fuel cost" in cli(*arguments).out
+
+
+def test_costs_that_differ_by_rounding_are_tied(town):
+    flat = town.changed({VOLUME: 0, "controller": None})
+    dearer = flat.changed({"fuels.gas.price_per_kwh": 0.08 + 1e-9})
+    assert "share the lowest fuel cost" in verdict(bh.compare({"a": flat, "b": dearer}))
+
+
+def test_periods_of_different_lengths_are_not_ranked(town):
+    result = bh.compare({"a": town, "b": town.changed({"period.end": "2025-01-03"})})
+    assert "cannot be ranked" in verdict(result)

@@ -211,3 +211,10 @@ def test_a_misspelt_limit_is_refused_after_the_corners(town):
     with pytest.raises(bh.InputError, match="did you mean starts"):
         bh.size(town, {VOLUME: "1:50:1"}, at_most={"strats": 9}, progress=lambda *n: done.append(n))
     assert done[-1] == (2, 2)
+
+
+def test_of_equal_costs_the_cleanest_is_best_and_leads_the_front(town):
+    dirty, clean = ({"price_per_kwh": 0.08, "co2_kg_per_kwh": kg} for kg in (0.2, 0.1))
+    result = bh.size(town, {"fuels.gas": [dirty, clean]})
+    assert result.best.set == {"fuels.gas": clean}
+    assert result.front == [result.best]

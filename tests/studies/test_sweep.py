@@ -183,3 +183,10 @@ def test_the_parquet_file_keeps_each_kind_of_value(town, tmp_path):
     table = pd.read_parquet(tmp_path / "out" / "sweep.parquet")
     assert table[list(vary)].values.tolist() == [list(cell) for cell in product(*vary.values())]
     assert table["error"].notna().tolist() == table["starts"].isna().tolist() == [True, False] * 4
+
+
+def test_the_idle_keys_of_another_kind_share_a_note(town):
+    (note,) = bh.sweep(town, {"controller.kind": "hysteresis,priority"}).notes
+    assert note.startswith(
+        "In 1 of 2 cells, controller.on_below has no effect (nor has controller.off_above): it "
+    )
