@@ -24,11 +24,16 @@ class SweepTable:
     def __init__(self, sweep: "Sweep") -> None:
         self._sweep = sweep
         self._types = {path: _type_of(values) for path, values in sweep.axes.items()}
-        for row in self._figures():
+        held: list[dict[str, Any]] = []
+        for number, row in enumerate(self._figures(), 1):
             for key, value in row.items():
                 if key not in sweep.axes and self._types.get(key) != "float64":
                     self._types[key] = "int64" if isinstance(value, int) else "float64"
+            if number * len(self._types) <= _VALUES_AT_ONCE:
+                held.append(row)
         self._types["error"] = "string"
+        self._held = held if len(held) == len(sweep) else None
+        """The figures of a small sweep, whose cells then need unpacking only once."""
 
     def _figures(self) -> Iterator[dict[str, Any]]:
         """Months and years would be hundreds of columns, so only those asked for are given."""
@@ -38,7 +43,7 @@ class SweepTable:
             yield {k: v for k, v in row.items() if k in asked or not by_period(k)} if asked else row
 
     def _rows(self) -> Iterator[dict[str, Any]]:
-        for cell, figures in zip(self._sweep.cells, self._figures(), strict=True):
+        for cell, figures in zip(self._sweep.cells, self._held or self._figures(), strict=True):
             varied = {
                 path: as_label(value) if self._types[path] == "string" else value
                 for path, value in cell.set.items()

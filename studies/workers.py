@@ -1,6 +1,5 @@
 """Calling one function on many tasks, in this process or on this machine's cores."""
 
-import atexit
 import gc
 import os
 import signal
@@ -118,5 +117,8 @@ def _serve_the_parent(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":  # elsewhere an orphan keeps its parent's number, and idles out
         threading.Thread(target=watch, daemon=True).start()
+    # The modules stay to the end, so no collection need look at them, nor the one at the exit.
+    gc.disable()
     import_module("..cells", __name__)
-    atexit.register(gc.freeze)  # the parent waits for the exit, which need collect no garbage
+    gc.freeze()
+    gc.enable()

@@ -190,3 +190,10 @@ def test_the_idle_keys_of_another_kind_share_a_note(town):
     assert note.startswith(
         "In 1 of 2 cells, controller.on_below has no effect (nor has controller.off_above): it "
     )
+
+
+def test_a_table_too_large_to_hold_is_the_same(town, monkeypatch):
+    vary = {VOLUME: [-1, 0, 1, 2]}
+    whole = bh.sweep(town, vary).table
+    monkeypatch.setattr("boilerhouse.studies.sweep_table._VALUES_AT_ONCE", 1)
+    pd.testing.assert_frame_equal(bh.sweep(town, vary).table, whole)
