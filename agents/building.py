@@ -33,11 +33,6 @@ ITALIAN_ZONES: dict[str, dict[str, Any]] = {
 }
 
 
-def italian_zone(degree_days: float) -> str:
-    """The preset for a site with these degree-days below 20 °C (Decree 412/93)."""
-    return "italy-" + "abcdef"[sum(degree_days > limit for limit in (600, 900, 1400, 2100, 3000))]
-
-
 @spec
 class Building(OnCircuit):
     """The keys that every kind of building has."""

@@ -99,7 +99,7 @@ class Bank:
         return sum(tank.fill * tank.capacity_kwh for tank in self.tanks) / self.capacity_kwh
 
     def _plan(self) -> None:
-        """Set the alarm for the next mark. The tanks themselves tell when they are full or empty."""
+        """Set the alarm for the next mark. The tanks themselves tell when full or empty."""
         marks, drift_kw = self._marks, sum(tank.drift_kw for tank in self.tanks)
         self._due_s, self._rising = inf, drift_kw > 0
         place = (

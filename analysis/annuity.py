@@ -47,11 +47,3 @@ def capital_schedules(
             (purchase if year == bought else replacements)[year] = paid
             residual[years] = paid * (year + life - years) / life
     return purchase, replacements, residual
-
-
-def capital_annuity(
-    price: float, life_years: int | None, years: int, rate: float, escalation: float = 0.0
-) -> float:
-    """The yearly cost of owning a part: its purchase and replacements less its residual value."""
-    purchase, replacements, residual = capital_schedules(price, life_years, years, escalation)
-    return annuity(purchase + replacements - residual, rate)

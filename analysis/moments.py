@@ -48,8 +48,3 @@ def _parse(text: str) -> tuple[date | datetime, float]:
     except ValueError:
         pass
     raise InputError(f'"{text}" is not a time; write 2025-11-21, or 2025-11-21T06:42')
-
-
-def clock(iso: str) -> str:
-    """A logged time to the second, as the plant's clock shows it."""
-    return iso[:19].replace("T", " ")

@@ -5,6 +5,8 @@ from html import escape
 from itertools import cycle
 from typing import Any
 
+from ..sim.words import amount
+
 FONT = '"Segoe UI", -apple-system, Roboto, "Helvetica Neue", Arial, sans-serif'
 INK, MUTED, GRID, PAPER = "#1c2530", "#5a6673", "#e6e9ed", "#ffffff"
 
@@ -117,10 +119,7 @@ def faded(colour: str, opacity: float) -> str:
 
 def number(value: float | None) -> str:
     """Whole numbers from 100 up, three digits below, and a dash for what does not exist."""
-    if value is None:
-        return "–"
-    text = f"{value:,.0f}" if abs(value) >= 99.95 else f"{round(value, 4) + 0.0:.3g}"
-    return text.replace("-", "−")
+    return "–" if value is None else amount(round(value, 4) + 0.0).replace("-", "−")
 
 
 def percent(share: float | None) -> str:

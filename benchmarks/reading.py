@@ -1,15 +1,13 @@
 """Time and memory of reading 15-minute loads, from one year to ten."""
 
 import tempfile
-import time
-import tracemalloc
-from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pandas as pd
+from bare import least, peak_bytes
 from boilerhouse.agents.data_file import LoadFile
 from boilerhouse.scenarios.files.load import read_load
 
@@ -34,23 +32,6 @@ def with_pandas(path: Path) -> object:
     return stamps.dt.tz_localize(ZONE, ambiguous="infer")
 
 
-def seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def peak_bytes(work: Callable[[], object]) -> int:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
 def main() -> None:
     print("years     rows  time / 1 year  memory / 1 year  memory / file  time / pandas")
     with tempfile.TemporaryDirectory() as folder:
@@ -58,12 +39,12 @@ def main() -> None:
         for years in (1, 3, 10):
             write(path, years)
             read = partial(read_load, path, LoadFile(), ZONE)
-            took, peak = seconds(read), peak_bytes(read)
+            took, peak = least(read), peak_bytes(read)
             base = base or (took, peak)
             print(
                 f"{years:5} {years * ROWS_A_YEAR:8,} {took / base[0]:14.1f} {peak / base[1]:16.1f} "
                 f"{peak / path.stat().st_size:14.1f} "
-                f"{took / seconds(partial(with_pandas, path)):14.1f}"
+                f"{took / least(partial(with_pandas, path)):14.1f}"
             )
 
 

@@ -4,12 +4,11 @@ import subprocess
 import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable
 from functools import partial
 
 import boilerhouse as bh
-from bare import BILLUND, bare_loop, least
+from bare import BILLUND, bare_loop, least, peak_bytes
 
 
 def year(scenario: bh.Scenario) -> None:
@@ -20,14 +19,6 @@ def in_loops(work: Callable[[], object], repeats: int) -> float:
     """The two are timed in turn, so that both meet the same state of the machine."""
     pairs = [(least(work, 1), least(bare_loop, 3)) for _ in range(repeats)]
     return min(one for one, _ in pairs) / min(bare for _, bare in pairs)
-
-
-def peak_bytes(work: Callable[[], object]) -> int:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def wall_s(*arguments: str) -> float:
@@ -44,8 +35,10 @@ def wall_s(*arguments: str) -> float:
 
 _MEASURE_CHILD = """
 import resource, subprocess, sys
-subprocess.run([sys.executable, "-m", "boilerhouse", "run", sys.argv[1]], capture_output=True, check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+command = [sys.executable, "-m", "boilerhouse", "run", sys.argv[1]]
+subprocess.run(command, capture_output=True, check=True)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(peak / (1e6 if sys.platform == "darwin" else 1e3))
 """
 
 

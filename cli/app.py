@@ -4,6 +4,8 @@ Each module of this package that has a function ``command`` is the command of th
 module imports the library inside the function, which keeps ``--help`` quick.
 """
 
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -50,6 +52,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Python's last collection of garbage would add a tenth of a second to every command.
+    atexit.register(gc.freeze)
     # A plain kill then clears away unfinished files, as Ctrl-C does.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -36,8 +36,8 @@ def command(
     """Show the plant's state at a time, and the events that led to it."""
     from ..analysis.event_search import require_agents, told
     from ..analysis.explanation import explain
-    from ..analysis.moments import clock
     from ..sim.run_folder import open_run
+    from ..sim.words import second
 
     run = open_run(folder)
     found = explain(run, at)
@@ -49,16 +49,16 @@ def command(
     if as_json:
         print_json(found)
         return
-    say(f"{run.name} at {clock(found['time'])} ({run.calendar.timezone})\n")
+    say(f"{run.name} at {second(found['time'])} ({run.calendar.timezone})\n")
     for name, one in found["controllers"].items():
-        say(f"{name} is in mode {one['mode']} since {clock(one['since'])}: {one['reason']}\n")
+        say(f"{name} is in mode {one['mode']} since {second(one['since'])}: {one['reason']}\n")
     states = (
         (name, agent["kind"], _state(agent["values"])) for name, agent in found["agents"].items()
     )
     print_table(row for row in states if row[2])
     for chain in found["why"] if agents else _current(run, found):
         say(f"\nWhat led to {chain[-1]['agent']}'s {chain[-1]['event']}:")
-        print_table([clock(one["time"]), one["agent"], one["event"], told(one)] for one in chain)
+        print_table([second(one["time"]), one["agent"], one["event"], told(one)] for one in chain)
 
 
 def _current(run: "Run", found: dict[str, Any]) -> list[list[dict[str, Any]]]:

@@ -38,9 +38,9 @@ def command(
 ) -> None:
     """Filter the event log of a run."""
     from ..analysis.event_search import count_events, find_events, told
-    from ..analysis.moments import clock
     from ..sim.errors import InputError, suggest
     from ..sim.run_folder import open_run
+    from ..sim.words import second
 
     if as_csv and as_json:
         raise InputError("--csv and --json exclude each other; keep one")
@@ -62,7 +62,7 @@ def command(
     elif count:
         print_table(([str(one[key]) for key in columns] for one in records), columns)
     else:
-        rows = ([clock(one["time"]), one["agent"], one["event"], told(one)] for one in records)
+        rows = ([second(one["time"]), one["agent"], one["event"], told(one)] for one in records)
         print_table(rows, columns)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..sim.words import amount, minute
 from .terminal import print_table, say
 
 Figures = dict[str, Any]
@@ -11,23 +12,16 @@ MOST_BUILDINGS = 10
 
 
 def number(value: float | None) -> str:
-    """Whole numbers from 100 up, and three digits below."""
-    if value is None:
-        return "-"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 4) + 0.0:.3g}"
+    return "-" if value is None else amount(round(value, 4) + 0.0)
 
 
 def percent(value: float | None) -> str:
     return "-" if value is None else f"{value:.1%}"
 
 
-def _time(iso: str) -> str:
-    return iso[:16].replace("T", " ")
-
-
 def print_summary(figures: Figures) -> None:
     period = figures["period"]
-    start, end = (_time(period[edge]).removesuffix(" 00:00") for edge in ("start", "end"))
+    start, end = (minute(period[edge]).removesuffix(" 00:00") for edge in ("start", "end"))
     say(f"{figures['name']}: {start} to {end} ({period['timezone']})\n")
     unit, kwh = ("MWh", 1000) if figures["demand_kwh"] >= 1e6 else ("kWh", 1)
     print_table([*_heat_rows(figures, unit, kwh), *_money_rows(figures), *_emission_rows(figures)])
@@ -141,6 +135,6 @@ def _operation(figures: Figures, unit: str, kwh: float) -> Iterator[str]:
 def _findings(figures: Figures) -> Iterator[str]:
     for finding in figures["findings"]:
         yield f"* {finding['text']}"
-        when = [f"{_time(one['start'])} to {_time(one['end'])}" for one in finding["times"][:2]]
+        when = [f"{minute(one['start'])} to {minute(one['end'])}" for one in finding["times"][:2]]
         yield f"  When: {'; '.join(when)}{'; ...' if finding['count'] > 2 else ''}"
         yield f"  Try:  {finding['remedy']}"

@@ -58,12 +58,6 @@ class PriceChange(Spec):
         """The mean change over a year of independent periods."""
         return (1 + self.mean) ** self.per_year - 1
 
-    @property
-    def yearly_deviation(self) -> float:
-        """The standard deviation of the change over a year of independent periods."""
-        square = (1 + self.mean) ** 2
-        return sqrt((square + self.deviation**2) ** self.per_year - square**self.per_year)
-
     def draw(self, random: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
         """Changes of single periods, as shares."""
         changes = random.beta(self.alpha, self.beta, size)

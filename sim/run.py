@@ -90,7 +90,7 @@ class Run:
 
     def summed(self, quantity: str) -> Steps:
         """A flow summed over all the agents that log it."""
-        parts = [self.steps(agent, quantity) for agent in self.having(quantity)]
+        parts = [self.steps(agent, quantity).compact() for agent in self.having(quantity)]
         return add(parts, self.calendar.duration_s)
 
     def record(self, number: int) -> dict[str, Any]:

@@ -1,6 +1,16 @@
-"""Figures as they stand in a sentence."""
+"""Figures and times as they stand in a sentence."""
 
 
 def amount(value: float) -> str:
     """Whole numbers from 100 up, and three digits below."""
     return f"{value:.3g}" if -100 < value < 100 else f"{value:,.0f}"
+
+
+def minute(iso: str) -> str:
+    """A logged time to the minute, as the plant's clock shows it."""
+    return iso[:16].replace("T", " ")
+
+
+def second(iso: str) -> str:
+    """The same to the second."""
+    return iso[:19].replace("T", " ")

@@ -15,6 +15,11 @@ from boilerhouse.sim.tables import hints, shown
 
 ROOT = Path(__file__).resolve().parents[1]
 LIST = ROOT / "tests" / "stored" / "interface.txt"
+# The manual has these words in another sense.
+INTERNAL = {
+    "python BoilerSizing.load",
+    *(f"python Scenario.{name}" for name in ("document", "files", "folder", "label", "layout")),
+}
 
 
 def _arguments(name, function):
@@ -95,8 +100,9 @@ def key_lines():
 def lines(*, documented):
     """All that exists; or with ``documented``, only the attributes that the manual shows."""
     text = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-    words = set(re.findall(r"[`.](\w+)", text)) if documented else None
-    return {*python_lines(words), *command_lines(), *key_lines()}
+    code = " ".join(re.findall(r"^```python.*?^```|`[^`\n]+`", text, re.MULTILINE | re.DOTALL))
+    words = set(re.findall(r"\w+", code)) if documented else None
+    return {*python_lines(words), *command_lines(), *key_lines()} - INTERNAL
 
 
 def listed():

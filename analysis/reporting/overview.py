@@ -5,10 +5,11 @@ from datetime import datetime
 from typing import Any
 
 from ...sim.run import Run
+from ...sim.words import minute
 from .. import theme
 from ..pages import Block, Bullets, Folded, KeyFigure, KeyFigures, Template, Text
 from .dispatch import stacking_order
-from .units import Scale, capital, clock, mass_scale, named
+from .units import Scale, capital, mass_scale, named
 
 Figures = Mapping[str, Any]
 
@@ -20,7 +21,7 @@ _TITLES = {"backup_with_stored_heat": "Backup despite stored heat", "silo_dry": 
 
 def period(figures: Figures) -> str:
     span = figures["period"]
-    start, end = (clock(span[edge]).removesuffix(" 00:00") for edge in ("start", "end"))
+    start, end = (minute(span[edge]).removesuffix(" 00:00") for edge in ("start", "end"))
     return f"{start} to {end} ({span['timezone']}), {theme.number(span['hours'])} h"
 
 
@@ -94,7 +95,7 @@ def _finding(run: Run, finding: Figures) -> dict[str, Any]:
         return run.calendar.seconds(datetime.fromisoformat(iso))
 
     times = [
-        {"start": seconds(one["start"]), "end": seconds(one["end"]), "text": clock(one["start"])}
+        {"start": seconds(one["start"]), "end": seconds(one["end"]), "text": minute(one["start"])}
         for one in finding["times"]
     ]
     title = _TITLES.get(finding["kind"]) or capital(named(finding["kind"])[0])

@@ -53,8 +53,3 @@ def energy_scale(figures: Mapping[str, Any]) -> Scale:
 
 def mass_scale(kg: float) -> Scale:
     return Scale("t", 1e3) if kg >= 1e4 else Scale("kg", 1.0)
-
-
-def clock(iso: str) -> str:
-    """A logged time to the minute, as the plant's clock shows it."""
-    return iso[:16].replace("T", " ")

@@ -3,7 +3,6 @@ from datetime import date, datetime
 import boilerhouse as bh
 import numpy as np
 import pytest
-from boilerhouse.agents.building import italian_zone
 from boilerhouse.agents.envelope import Layer, Surface, transmittance_w_m2_k
 from boilerhouse.agents.schedule import in_use
 from boilerhouse.agents.steady_building import SteadyBuilding, degree_days
@@ -66,18 +65,11 @@ def test_the_leap_day_is_a_holiday_only_when_it_exists():
 
 
 @pytest.mark.parametrize(
-    ("hdd", "days", "hours"),
-    [
-        (500, 105, 6),
-        (900, 121, 8),
-        (901, 137, 10),
-        (1989, 166, 12),
-        (3000, 183, 14),
-        (3001, 365, 24),
-    ],
+    ("zone", "days", "hours"),
+    [("a", 105, 6), ("b", 121, 8), ("c", 137, 10), ("d", 166, 12), ("e", 183, 14), ("f", 365, 24)],
 )
-def test_italian_zones_have_the_decrees_days_and_hours(hdd, days, hours):
-    values = SteadyBuilding.preset_values({"preset": italian_zone(hdd)})
+def test_italian_zones_have_the_decrees_days_and_hours(zone, days, hours):
+    values = SteadyBuilding.preset_values({"preset": f"italy-{zone}"})
     keys = {key: tuple(value) for key, value in values.items()}
     assert heat_kwh(heat_loss_kw_per_k=0.05, **keys) == pytest.approx(days * hours)
 

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import numpy_financial as npf
 import pytest
-from boilerhouse.analysis.annuity import annuity, annuity_factor, capital_annuity, escalated
+from boilerhouse.analysis.annuity import annuity, annuity_factor, capital_schedules, escalated
 from boilerhouse.analysis.appraisal import appraise
 from boilerhouse.analysis.returns import single_rates
 from boilerhouse.sim.errors import InputError
@@ -124,6 +124,11 @@ def test_payback_is_when_the_balance_stays_positive(flows, years):
 def test_bad_input_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         appraise(*arguments)
+
+
+def capital_annuity(price, life_years, years, rate, escalation=0.0):
+    purchase, replacements, residual = capital_schedules(price, life_years, years, escalation)
+    return annuity(purchase + replacements - residual, rate)
 
 
 def test_vdi_2067_capital_annuity():

@@ -17,7 +17,6 @@ def test_draws_and_moments_are_those_of_scipys_scaled_beta():
 def test_yearly_moments_are_those_of_compounded_draws():
     years = (1 + PELLETS.draw(np.random.default_rng(0), (200_000, 4))).prod(axis=1) - 1
     assert PELLETS.yearly_mean == pytest.approx(years.mean(), abs=5e-4)
-    assert PELLETS.yearly_deviation == pytest.approx(years.std(), rel=0.01)
 
 
 def test_swapped_limits_are_refused():
