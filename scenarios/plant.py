@@ -21,7 +21,7 @@ from ..sim.run import Run
 from ..sim.spec import rules
 from .scenario import Scenario
 
-Given: TypeAlias = Controller | type[Controller]
+Given: TypeAlias = Controller | type
 
 
 def simulate(scenario: Scenario, controller: Given | Mapping[str, Given] | None = None) -> Run:

@@ -186,10 +186,11 @@ class Circuit(Agent):
         if store is not None:
             store.advance()
         load_kw = self.demand_kw
-        for feed in self.feeds:
-            load_kw -= feed.kw
-        if self.feeds and abs(load_kw) < ROUNDING * self.demand_kw:
-            load_kw = 0.0
+        if self.feeds:
+            for feed in self.feeds:
+                load_kw -= feed.kw
+            if abs(load_kw) < ROUNDING * self.demand_kw:
+                load_kw = 0.0
         surplus_kw = self.operator.dispatch(load_kw) if self.operator is not None else -load_kw
         if store is not None:
             surplus_kw -= store.exchange(surplus_kw)

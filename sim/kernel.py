@@ -65,7 +65,7 @@ class Simulation:
             settler.prepare()
         peek, step, unsettled = self.env.peek, self.env.step, self.unsettled
         end_s = self.calendar.duration_s
-        now, settlements = 0.0, 0
+        settlements = 0
         try:
             self.catch_up()
             while True:

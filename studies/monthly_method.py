@@ -97,6 +97,7 @@ def _solar_kwh(
         else:
             months = [calendar.time(start).month - 1 for start in edges[:-1].tolist()]
             mean_w_m2 = floats(daily_kwh_m2)[months] * 1000 / 24
+        assert field.eta0 and field.a1_w_m2_k
         gains = [
             gain_w_m2(field.eta0 * w_m2, field.a1_w_m2_k, field.a2_w_m2_k2, inlet_c - air_c)
             for w_m2, air_c in zip(

@@ -45,7 +45,8 @@ def test_a_stored_run_opens_whole(stored):
     lines = (stored / "run" / "events.jsonl").read_text(encoding="utf-8").splitlines()
     assert [run.record(number) for number in range(len(run.log))] == list(map(json.loads, lines))
     then, now = leaves(summary_in(stored / "run")), leaves(bh.summarize(run).to_dict())
-    assert {key: now[key] for key in then} == approx(then, rel=1e-9, abs=1e-6)
+    for key, value in then.items():
+        assert now[key] == (approx(value, 1e-9, 1e-6) if isinstance(value, float) else value), key
 
 
 @each_format
