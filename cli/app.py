@@ -33,7 +33,9 @@ def application() -> typer.Typer:
     for found in iter_modules(cli.__path__):
         module = import_module(f"{cli.__name__}.{found.name}")
         if hasattr(module, "command"):
-            app.command(found.name)(module.command)
+            # Left to itself, the list of commands cuts each line short.
+            first_line = (module.command.__doc__ or "").partition("\n")[0]
+            app.command(found.name, short_help=first_line)(module.command)
     return app
 
 
