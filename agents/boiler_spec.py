@@ -43,7 +43,9 @@ class Boiler(OnCircuit):
     fuel: str | tuple[str, ...] = setting(
         "The name of its fuel, or a list of those that it can burn, one at a time.", refers="fuels"
     )
-    max_kw: float = setting("Its greatest heat output; 0 means no boiler.", unit="kW", at_least=0)
+    max_kw: float = setting(
+        "Its greatest heat output; 0 means no boiler.", unit="kW", at_least=0, at_most=1e9
+    )
     min_kw: float = setting("Its least output while burning.", default=0.0, unit="kW", at_least=0)
     efficiency: float = setting(
         "Heat per fuel, on the lower heating value.",

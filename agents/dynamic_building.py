@@ -33,7 +33,9 @@ _FROM_FLOOR = ("mass_kwh_per_k", "air_kwh_per_k", "coupling_kw_per_k")
 class DynamicBuilding(Building):
     """A building whose air and mass store heat, with an emitter and a thermostat."""
 
-    emitter_kw: float = setting("The most that its radiators give.", unit="kW", at_least=0)
+    emitter_kw: float = setting(
+        "The most that its radiators give.", unit="kW", at_least=0, at_most=1e6
+    )
     floor_area_m2: float | None = setting(
         "The heated floor, from which the heat capacities and the coupling follow.",
         default=None,

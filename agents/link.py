@@ -34,7 +34,9 @@ class Link(Equipment):
 
     from_circuit: str = setting("The circuit that gives heat.", refers="circuits")
     to_circuit: str = setting("The circuit that takes it.", refers="circuits")
-    max_kw: float | None = setting("The most that arrives.", default=None, unit="kW", above=0)
+    max_kw: float | None = setting(
+        "The most that arrives.", default=None, unit="kW", above=0, at_most=1e6
+    )
     approach_k: float = setting(
         "How much cooler the water leaves the exchanger than it came.",
         default=0.0,

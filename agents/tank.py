@@ -48,7 +48,7 @@ def on_the_second(due_s: float) -> float:
 class Vessel(OnCircuit):
     """The keys that every kind of tank has."""
 
-    volume_m3: float = setting("Its volume; 0 means no tank.", unit="m³", at_least=0)
+    volume_m3: float = setting("Its volume; 0 means no tank.", unit="m³", at_least=0, at_most=1e6)
     hot_c: float = setting("The temperature of the hot water.", unit="°C", above=0, at_most=250)
     cold_c: float = setting("The temperature of the cold water.", unit="°C", at_least=0)
     initial_fill: float = setting("The fill at the start.", default=0.0, at_least=0, at_most=1)

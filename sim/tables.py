@@ -224,6 +224,8 @@ def _single(value: Any, kind: type) -> Any:
 def _breaches(value: Any, rule: Rule) -> Iterator[str]:
     if isinstance(value, str) and rule.choices is not None and value not in rule.choices:
         yield f"is not known; {suggest(value, rule.choices)}"
+    if isinstance(value, str) and "\0" in value:
+        yield "holds a NUL character; type it again"
     if isinstance(value, bool) or not isinstance(value, int | float):
         return
     if isinstance(value, float) and not math.isfinite(value):

@@ -80,7 +80,7 @@ def decode(
         ) from None
     except UnicodeError as error:
         start = getattr(error, "start", 0)
-        line = data[:start].decode(encoding, "replace").count("\n") + 1
+        line = data[:start].count(b"\n") + 1
         raise InputError(
             f"{name}, line {line}: the text is in an unknown or damaged encoding; "
             "save the file as UTF-8"
