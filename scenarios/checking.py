@@ -114,8 +114,9 @@ def _make_spec(entry: Entry, names: dict[str, dict[str, bool]], faults: Faults) 
         owners = [other for other in kinds if key in rules(section.kinds[other])]
         if owners:
             del table[key]
+            whose = " or ".join(owners)
             faults.warnings.append(
-                f"{path}.{key} has no effect: it belongs to the kind {owners[0]}, not {kind}"
+                f"{path}.{key} has no effect: it belongs to the kind {whose}, not {kind}"
             )
     before = len(faults.problems)
     entry.kind, entry.spec = kind, structure(cls, table, path, faults)

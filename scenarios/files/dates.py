@@ -245,7 +245,7 @@ def day_numbers(year: Ints, month: Ints, day: Ints) -> Floats:
     """Days since 1970, or NaN where the calendar has no such day."""
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     first = months.astype("datetime64[D]").astype(np.int64)
-    length = (months + 1).astype("datetime64[D]").astype(np.int64) - first
+    length = (months + np.timedelta64(1, "M")).astype("datetime64[D]").astype(np.int64) - first
     real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= length)
     return np.where(real & (year >= 1800) & (year <= 2300), first + day - 1, np.nan)
 
