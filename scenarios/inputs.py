@@ -32,7 +32,7 @@ class Files:
 
     def read(self, path: str, file: str, options: Hashable, reader: Callable[[Path], Any]) -> Any:
         if (file, options) not in self.known:
-            if "\0" in file or not Path(file).is_file():
+            if not Path(file).is_file():
                 raise InputError(
                     f"there is no file {file}; check the name, which counts from the folder of "
                     "the scenario file"

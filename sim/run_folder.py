@@ -103,10 +103,10 @@ def _hashes(path: Path) -> Iterator[str]:
 
 def _read_scenario(folder: Path) -> dict[str, Any]:
     path = folder / SCENARIO
+    if folder.is_file():
+        raise InputError(f"{folder} is a file; give the folder that `boilerhouse run` wrote")
     if not path.is_file():
         why = f"it has no {SCENARIO}" if folder.is_dir() else "there is no such folder"
-        if folder.is_file():
-            raise InputError(f"{folder} is a file; give the folder that `boilerhouse run` wrote")
         raise InputError(f"{folder} is not a run folder: {why}. `boilerhouse run` writes one.")
     try:
         scenario = json.loads(path.read_bytes())

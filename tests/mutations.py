@@ -1,7 +1,6 @@
 """Hypothesis strategies that damage the bundled examples, and what must hold all the same."""
 
 import json
-import tomllib
 from copy import deepcopy
 from datetime import date, datetime, time
 from functools import cache
@@ -88,11 +87,7 @@ def documents(draw):
 
 @cache
 def _document(example):
-    return bh.load(example).document if "extends" in text_of(example) else _parsed(example)
-
-
-def _parsed(example):
-    return tomllib.loads(text_of(example))
+    return bh.load(example).document
 
 
 @st.composite

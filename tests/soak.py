@@ -19,16 +19,13 @@ FAMILIES = {
     "buildings": (random_demand.scenarios, random_demand.check),
     "circuits and collectors": (random_solar.scenarios, random_solar.check),
     "silos and markets": (random_fuel.scenarios, random_fuel.check),
+    "damaged examples": (mutations.documents, mutations.check_runs_or_is_refused),
 }
-DAMAGED = "damaged examples"
 
 
 def batch(family, number):
     """How many plants were simulated, and the smallest one that fails, if any."""
-    strategy, check = FAMILIES.get(family) or (
-        mutations.documents,
-        mutations.check_runs_or_is_refused,
-    )
+    strategy, check = FAMILIES[family]
     simulated = []
 
     @seed(number)
@@ -50,8 +47,8 @@ def main(count=5000, first=None):
     """``count`` plants are shared among the families, and damaged examples come on top."""
     first = int(time.time()) if first is None else first
     print(f"seed {first}", flush=True)
-    rounds = range(first, first + -(-count // (BATCH * len(FAMILIES))))
-    numbers, families = zip(*product(rounds, [*FAMILIES, DAMAGED]), strict=True)
+    rounds = range(first, first + -(-count // (BATCH * (len(FAMILIES) - 1))))
+    numbers, families = zip(*product(rounds, FAMILIES), strict=True)
     total = faults = 0
     with ProcessPoolExecutor() as pool:
         for family, simulated, fault in pool.map(batch, families, numbers):

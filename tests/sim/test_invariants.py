@@ -8,16 +8,13 @@ from boilerhouse.agents.controllers.dispatch import Dispatcher
 from boilerhouse.agents.tank import TankAgent
 from hypothesis import given, settings
 from plants import plant, tank_of
-from random_plants import check_balance, check_limits, check_log, scenarios
+from random_plants import check, check_balance, scenarios
 
 
 @settings(max_examples=250)
 @given(scenarios())
 def test_every_plant_keeps_its_balance_and_its_limits(scenario):
-    run = bh.simulate(scenario)
-    check_balance(run)
-    check_limits(run)
-    check_log(run)
+    check(scenario)
 
 
 @given(scenarios())
