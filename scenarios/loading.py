@@ -9,7 +9,7 @@ from ..sim.errors import wrong_kind
 from ..sim.run_folder import is_run_folder
 from .bundled import example_files, find_scenario
 from .document import over_its_base, read_document
-from .inputs import Files
+from .files.cache import Files
 from .scenario import Scenario, checked
 
 

@@ -19,6 +19,19 @@ def split_path(path: str) -> list[str]:
     return [_decoded(quoted or bare.strip()) for quoted, bare in re.findall(_PART, path.strip())]
 
 
+def path_of(*keys: str) -> str:
+    """The path of these keys, which `split_path` reads back."""
+    plain = (coded(key, r'["=]|^ | $|\{(?=U\+)') for key in keys)
+    return ".".join(f'"{key}"' if "." in key else key for key in plain)
+
+
+def value_at(tables: Any, keys: list[str]) -> Any:
+    """What nested tables hold at these keys, or None."""
+    for key in keys:
+        tables = tables.get(key) if isinstance(tables, Mapping) else None
+    return tables
+
+
 def _decoded(text: str) -> str:
     return _CODED.sub(lambda found: chr(int(found[1], 16)), text)
 

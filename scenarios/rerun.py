@@ -22,7 +22,7 @@ from .bundled import FOLDER as EXAMPLES
 from .catalogue import Top, sections
 from .checking import entries_of, resolved
 from .document import file_tables, with_changes
-from .inputs import Files
+from .files.cache import Files
 from .scenario import Scenario, checked
 from .unit_presets import fit_presets
 

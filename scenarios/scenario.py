@@ -11,7 +11,6 @@ from ..sim.layout import Layout
 from ..sim.run import FORMAT
 from ..sim.spec import Spec
 from ..sim.tables import Faults
-from .building_table import with_building_tables
 from .checking import (
     check_plant,
     disabled_paths,
@@ -22,9 +21,11 @@ from .checking import (
     top_of,
     with_defaults,
 )
+from .demand.building_table import with_building_tables
 from .document import rename_files, with_changes
+from .files.cache import Files
 from .idle_keys import idle_keys
-from .inputs import Files, read_inputs
+from .inputs import read_inputs
 from .signals import with_flat_signals
 from .unit_presets import fit_presets
 

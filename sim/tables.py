@@ -4,6 +4,7 @@ import math
 import numbers
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date, datetime
 from functools import cache
 from types import NoneType, UnionType
@@ -11,7 +12,7 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import attrs
 
-from .errors import refuse, suggest
+from .errors import InputError, refuse, suggest
 from .spec import Rule, Spec, rules
 
 S = TypeVar("S", bound=Spec)
@@ -36,6 +37,16 @@ class Faults:
 
     problems: list[str] = attrs.Factory(list)
     warnings: list[str] = attrs.Factory(list)
+
+    @contextmanager
+    def noting(self, path: str) -> Iterator[None]:
+        """Note an input's error under its path, and go on to find the others."""
+        try:
+            yield
+        except InputError as error:
+            self.problems.append(f"{path}: {error}")
+        except OSError as error:
+            self.problems.append(f"{path}: {error.filename} cannot be read: {error.strerror}")
 
 
 def shown(value: Any) -> str:

@@ -18,11 +18,11 @@ from ...sim.series import Floats, Steps
 from ...sim.spec import rules
 from ...sim.tables import Faults, as_table, structure
 from ..catalogue import sections
+from ..files.cache import Files
 from ..files.tables.joining import joint_name
 from ..files.tables.rows import NoRowsError
 from ..files.tables.table import DataTable
 from ..files.time.zones import moment
-from ..inputs import Files, noting
 from ..paths import merged
 from ..period import PLAIN_YEAR, Period, calendar_of
 from ..signals import Measured, MeasuredSignal, uses_layout, with_flat_signals
@@ -132,7 +132,7 @@ def read_records(document: dict[str, Any], label: str, files: Files | None = Non
     if not signals and not faults.problems:
         faults.problems.append("measured.signals: none of them has a value in the files")
     calendar = None
-    with noting("period", faults):
+    with faults.noting("period"):
         calendar = None if faults.problems else reader.calendar(signals)
     if calendar is None:
         raise refuse(label, faults.problems)
@@ -242,7 +242,7 @@ class _Reader:
             }
         owners: dict[str, str] = {}
         for path, signal in signals.items():
-            with noting(f'measured.signals."{path}"', self.faults):
+            with self.faults.noting(f'measured.signals."{path}"'):
                 target = target_of(path)
                 if owners.setdefault(target.agent, target.section) != target.section:
                     raise InputError(

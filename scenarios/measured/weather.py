@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...sim.series import HOUR, Floats, Steps, combine
+from ..files.cache import Files
 from ..files.time.zones import moment
 from ..files.weather.reader import WeatherReading
-from ..inputs import Files
 from ..signals import uses_layout
 from .draft import UnknownLayoutError
 from .records import Records, read_records

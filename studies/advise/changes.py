@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from ...agents.controllers.base import ControllerSpec
 from ...agents.generators.spec import Unit
 from ...scenarios.catalogue import sections
-from ...scenarios.paths import split_path
+from ...scenarios.paths import path_of, split_path, value_at
 from ...scenarios.scenario import Scenario
 from ...sim.layout import OnCircuit
 from ...sim.spec import rules
-from ..sizing.resizing import path_of, resized, value_at
+from ..sizing.resizing import resized
 
 WATER_KWH_PER_M3_K = 4.186 / 3.6
 NEW_TANK_HOT_C, NEW_TANK_SPREAD_K = 85, 30

@@ -11,8 +11,8 @@ from ... import __version__
 from ...scenarios.bundled import example_files, find_scenario
 from ...scenarios.checking import top_of
 from ...scenarios.document import over_its_base, read_document, with_changes
+from ...scenarios.files.cache import Files
 from ...scenarios.files.tables.joining import named_files
-from ...scenarios.inputs import Files
 from ...scenarios.measured.records import Recorded, Records, compacted, fuel_spec, read_records
 from ...scenarios.measured.targets import PHASE_SIGNALS, unit_sections
 from ...scenarios.scenario import Scenario

@@ -13,9 +13,9 @@ from tempfile import TemporaryDirectory
 import tomli_w
 
 from ...scenarios.document import file_tables, read_document, rename_files
+from ...scenarios.files.cache import Files
 from ...scenarios.files.tables.joining import matching
 from ...scenarios.files.tables.text import read_text
-from ...scenarios.inputs import Files
 from ...scenarios.scenario import checked
 from ...sim.errors import InputError
 from .bench import Bench, LabRun

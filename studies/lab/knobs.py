@@ -10,10 +10,10 @@ from ...agents.controllers.base import ControllerSpec
 from ...agents.controllers.thresholds import Thresholds
 from ...agents.generators.spec import Unit
 from ...scenarios.catalogue import sections
-from ...scenarios.paths import split_path
+from ...scenarios.paths import path_of, split_path, value_at
 from ...scenarios.scenario import Scenario
 from ...sim.spec import rules
-from ..sizing.resizing import leads, path_of, resized, unit_sections, value_at
+from ..sizing.resizing import leads, resized, unit_sections
 
 MOST_OF_A_KIND = 6
 """A plant with more units, tanks or collectors than this gets sliders for the first ones."""

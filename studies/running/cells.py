@@ -19,7 +19,7 @@ from ...agents.plugins.registry import PluginBundle
 from ...analysis.economics.not_counted import Omission
 from ...analysis.summary import Summary, summarize
 from ...scenarios.document import file_tables, with_changes
-from ...scenarios.inputs import Files
+from ...scenarios.files.cache import Files
 from ...scenarios.loading import load
 from ...scenarios.plant import simulate
 from ...scenarios.scenario import Scenario

@@ -6,7 +6,7 @@ from decimal import Decimal
 from math import ceil, floor, log10
 from typing import Any, NamedTuple
 
-from ...scenarios.paths import split_path
+from ...scenarios.paths import split_path, value_at
 from ...scenarios.scenario import Scenario
 from ...sim.errors import InputError
 from ..running.grid import NUMBER, Values, is_number, values_of
@@ -90,9 +90,3 @@ def present_value(scenario: Scenario, path: str) -> Any:
     if keys[0] == "controller" and len(named := tables.get("controllers", {})) == 1:
         keys = ["controllers", *named, *keys[1:]]
     return value_at(tables, keys)
-
-
-def value_at(tables: Any, keys: list[str]) -> Any:
-    for key in keys:
-        tables = tables.get(key) if isinstance(tables, Mapping) else None
-    return tables

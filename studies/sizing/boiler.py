@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from ...agents.demand.buildings.dynamic import DynamicBuilding
+from ...scenarios.paths import path_of
 from ...scenarios.scenario import Scenario
 from ...sim.errors import InputError
 from ...sim.series import Steps
@@ -22,7 +23,7 @@ from ..running.result import saved
 from ..running.runner import Progress, Runner
 from ..searching.axes import Axis, range_axis, round_step, size_axis
 from ..searching.trials import Trial, limits_of
-from .resizing import chosen, path_of, unit_sections
+from .resizing import chosen, unit_sections
 from .result import Sizing
 from .study import by_yearly_cost, prepared
 

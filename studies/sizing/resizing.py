@@ -5,11 +5,10 @@ from typing import Any
 
 from ...agents.controllers.base import ControllerSpec
 from ...agents.generators.spec import Unit
-from ...scenarios.paths import coded, split_path
+from ...scenarios.paths import path_of, split_path, value_at
 from ...scenarios.scenario import Scenario
 from ...sim.errors import InputError, suggest
 from ..running.grid import is_number
-from ..searching.axes import value_at
 from ..searching.result import SIZES
 
 SURFACE_POWER = 2 / 3
@@ -18,11 +17,6 @@ SURFACE_POWER = 2 / 3
 _OF_A_TANK = ("loss_w_per_k",)
 _OF_A_UNIT = ("min_kw", "warm_start_kwh", "cold_start_kwh", "standing_loss_kw", "water_l")
 _OF_ITS_CONTROLLER = ("low_kw", "high_kw")
-
-
-def path_of(*keys: str) -> str:
-    plain = (coded(key, r'["=]|^ | $|\{(?=U\+)') for key in keys)
-    return ".".join(f'"{key}"' if "." in key else key for key in plain)
 
 
 def unit_sections(scenario: Scenario) -> dict[str, str]:

@@ -12,6 +12,7 @@ from ...analysis.economics.budget import RUNNING
 from ...analysis.economics.costs import budget
 from ...analysis.economics.terms import Economics, economics_of
 from ...analysis.figures.consumption import Consumption
+from ...scenarios.paths import path_of
 from ...scenarios.plant import simulate
 from ...scenarios.scenario import Scenario
 from ...sim.errors import InputError, suggest
@@ -26,7 +27,7 @@ from ..running.result import saved
 from ..running.runner import Progress, Runner, one_line
 from ..searching.axes import Axis, range_axis, round_step, size_axis
 from ..searching.trials import Limit, Trial, limits_of
-from .resizing import chosen, leads, path_of, resized
+from .resizing import chosen, leads, resized
 from .result import Sizing
 from .study import prepared
 from .trials import trial_of

@@ -3,8 +3,7 @@
 import re
 import shlex
 
-from boilerhouse.scenarios.paths import parse_assignment, set_line, split_path
-from boilerhouse.studies.sizing.resizing import path_of
+from boilerhouse.scenarios.paths import parse_assignment, path_of, set_line, split_path
 from hypothesis import example, given
 from hypothesis import strategies as st
 

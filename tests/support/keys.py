@@ -8,11 +8,10 @@ from typing import Any, NamedTuple, Union, get_args, get_origin
 import boilerhouse as bh
 from boilerhouse.agents.generators.heat_pump.presets import MODELS
 from boilerhouse.scenarios.catalogue import sections
-from boilerhouse.scenarios.paths import split_path
+from boilerhouse.scenarios.paths import split_path, value_at
 from boilerhouse.sim.data_file import SeriesFile
 from boilerhouse.sim.spec import Rule, Spec, rules
 from boilerhouse.sim.tables import hints
-from boilerhouse.studies.sizing.resizing import value_at
 
 MOST_TRIES = 3
 

@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime, timedelta
 import attrs
 import numpy as np
 
-from ..agents.demand import bdew
-from ..sim.clock import Calendar, instant
-from ..sim.errors import InputError
-from ..sim.series import DAY, Floats, Steps
+from ...agents.demand import bdew
+from ...sim.clock import Calendar, instant
+from ...sim.errors import InputError
+from ...sim.series import DAY, Floats, Steps
 
 
 @attrs.frozen

@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from ..agents.demand.bdew import USES
-from .files.fuel_amounts import FUEL_WORDS
-from .files.tables.cells import tidy, words
-from .files.tables.units import fuel_unit, heat_unit
+from ...agents.demand.bdew import USES
+from ..files.fuel_amounts import FUEL_WORDS
+from ..files.tables.cells import tidy, words
+from ..files.tables.units import fuel_unit, heat_unit
 
 NAME_WORDS = ("name", "building(?: name)?", "geb(?:ä|a|ae)ude", "obje[kc]t", "liegenschaft")
 NAME_WORDS += ("bezeichnung", "abnehmer", "customer", "kunde", "nome?", "b[aâ]timent", "edificio")

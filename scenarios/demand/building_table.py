@@ -10,14 +10,14 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..agents.demand.buildings.profile import AMOUNTS, Consumption, ProfileBuilding
-from ..sim.data_file import DataFile, OldBoiler
-from ..sim.errors import InputError, suggest
-from ..sim.spec import rules
-from ..sim.tables import Faults, shown, structure
-from .catalogue import sections
-from .checking import MOST_AGENTS
-from .inputs import Files, noting
+from ...agents.demand.buildings.profile import AMOUNTS, Consumption, ProfileBuilding
+from ...sim.data_file import DataFile, OldBoiler
+from ...sim.errors import InputError, suggest
+from ...sim.spec import rules
+from ...sim.tables import Faults, shown, structure
+from ..catalogue import sections
+from ..checking import MOST_AGENTS
+from ..files.cache import Files
 
 if TYPE_CHECKING:
     from .building_headings import Column
@@ -65,7 +65,7 @@ def with_building_tables(document: dict[str, Any], files: Files, faults: Faults)
         for key in [key for key in shared if key not in _known_keys()]:
             faults.problems.append(f"{path}.{key}: unknown key; {suggest(key, _known_keys())}")
             del shared[key]
-        with noting(f"{path}.file", faults):
+        with faults.noting(f"{path}.file"):
             options = {key: str(table[key]) for key in _READING[1:] if table.get(key) is not None}
             profile, given = shared.get("kind") == "profile", bool(shared.keys() & _DEMANDS)
             reader = partial(_rows, options=DataFile(**options), profile=profile, given=given)
@@ -311,8 +311,8 @@ def _row(
 
 
 def _lines(path: Path, options: DataFile) -> tuple[list[tuple[int, list[str]]], str | None, str]:
+    from ..files.tables.rows import open_source
     from .building_headings import NAME_WORDS
-    from .files.tables.rows import open_source
 
     source = open_source(path, options)
     separator = None

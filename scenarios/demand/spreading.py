@@ -6,12 +6,12 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from ..agents.demand import bdew
-from ..agents.demand.profiles import Profile, by_hour, weights_of
-from ..sim.clock import Calendar
-from ..sim.errors import InputError
-from ..sim.series import DAY, HOUR, Floats, Steps
-from ..sim.words import amount
+from ...agents.demand import bdew
+from ...agents.demand.profiles import Profile, by_hour, weights_of
+from ...sim.clock import Calendar
+from ...sim.errors import InputError
+from ...sim.series import DAY, HOUR, Floats, Steps
+from ...sim.words import amount
 from .weather_years import Air, moved
 
 LIMITS_C = np.arange(10.0, 20.01, 0.25)
