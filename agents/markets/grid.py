@@ -219,20 +219,24 @@ class Tariff:
 
     @cached_property
     def peak_prices(self) -> Steps:
-        """Each period of the peak charge, with the price of a kW for the part that is simulated."""
+        """Each period of the peak charge, with the price of a kW for the part that is simulated.
+
+        A warm-up ends a period, so that its peak is neither paid for nor a limit for later.
+        """
         calendar = self._sim.calendar
-        edges_s = _peak_periods(calendar, self.terms.peak_period)
-        within_s = edges_s.clip(0, calendar.duration_s)
-        return Steps(within_s, self.terms.peak_charge_per_kw * np.diff(within_s) / np.diff(edges_s))
+        days = self._sim.layout.resolved.get("period", {}).get("warm_up_days", 0)
+        first_s = calendar.after_days(days)
+        edges_s = _peak_periods(calendar, self.terms.peak_period, first_s)
+        within_s = np.union1d(edges_s.clip(first_s, calendar.duration_s), 0.0)
+        whole_s = Steps(edges_s, np.diff(edges_s)).at(within_s[:-1])
+        return Steps(within_s, self.terms.peak_charge_per_kw * np.diff(within_s) / whole_s)
 
     def peak_cost(self, bought_kw: Steps) -> Steps:
-        """Each period's charge, spread evenly over its hours. The warm-up sets no peak."""
-        prices, calendar = self.peak_prices, self._sim.calendar
-        means = bought_kw.means(np.union1d(calendar.quarter_edges(), prices.edges_s))
-        warm_up_days = self._sim.layout.resolved.get("period", {}).get("warm_up_days", 0)
-        counted = means.edges_s[1:] > calendar.after_days(warm_up_days)
+        """Each period's charge, spread evenly over its hours."""
+        prices = self.peak_prices
+        means = bought_kw.means(np.union1d(self._sim.calendar.quarter_edges(), prices.edges_s))
         firsts = np.searchsorted(means.edges_s, prices.edges_s[:-1])
-        peaks_kw = np.maximum.reduceat(means.values * counted, firsts)
+        peaks_kw = np.maximum.reduceat(means.values, firsts)
         return Steps(prices.edges_s, peaks_kw * prices.values / prices.hours)
 
     def known_until_s(self) -> float:
@@ -243,9 +247,9 @@ class Tariff:
         return calendar.seconds(now.date() + timedelta(days=1 + out))
 
 
-def _peak_periods(calendar: Calendar, period: str) -> Floats:
-    """Whole calendar months, or whole years from the start, that cover the run."""
-    start, edges_s = calendar.time(0), []
+def _peak_periods(calendar: Calendar, period: str, first_s: float) -> Floats:
+    """Whole calendar months, or whole years from ``first_s``, that cover the run from then on."""
+    start, edges_s = calendar.time(first_s), []
     while not edges_s or edges_s[-1] < calendar.duration_s:
         if period == "month":
             years, month = divmod(start.month - 1 + len(edges_s), 12)
@@ -253,7 +257,7 @@ def _peak_periods(calendar: Calendar, period: str) -> Floats:
         else:
             day = date(start.year + len(edges_s), start.month, 1) + timedelta(days=start.day - 1)
             moment = datetime.combine(day, time(start.hour, start.minute, start.second))
-            edges_s.append(calendar.seconds(moment) if edges_s else 0.0)
+            edges_s.append(calendar.seconds(moment) if edges_s else first_s)
     if period == "year" and len(edges_s) > 2 and calendar.duration_s - edges_s[-2] <= DAY:
         edges_s[-2:] = [calendar.duration_s]  # a day over is no year with a peak of its own
     return floats(edges_s)

@@ -244,8 +244,7 @@ class _PeakCharge:
         edges_s = np.union1d(sim.calendar.quarter_edges(), prices.edges_s)
         periods = Steps(prices.edges_s, np.arange(len(prices.values))).at(edges_s[:-1])
         self._quarters = np.column_stack([edges_s[:-1], edges_s[1:], periods])[::-1].tolist()
-        shares = np.diff(prices.edges_s.clip(first_s)) / np.diff(prices.edges_s)
-        self._prices = (prices.values * shares).tolist()
+        self._prices = prices.values.tolist()
         self._peaks_kw = [[0.0, 0.0] for _ in self._prices]
         self._bought, self._kwh, self._charge = bought, (0.0, 0.0), 0.0
         self._first_s = first_s

@@ -65,6 +65,15 @@ def test_a_peak_that_is_paid_for_is_used():
     assert hourly(run, "heat_kw") == approx([0, 100, 80])
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_peak_of_the_warm_up_is_not_paid_for_and_so_is_not_used(kind):
+    period = {"start": "2025-01-01", "end": "2025-01-02", "warm_up_days": 0.25}
+    grid = {"peak_charge_per_kw": 1e5, "peak_limit_kw": 0}
+    tables = {"boilers": GAS, "grid": grid, "controller": {"kind": kind}, "period": period}
+    plant = pumped(PUMP, [400] + [80] * 23, prices=0.1, **tables)
+    assert operating_cost(plant) == approx(18 * 80 * 0.08)
+
+
 def test_the_merit_order_charges_in_the_cheap_hours():
     prices = ([0.1] * 8 + [0.3] * 16) * 5
     tables = {"tanks": {"buffer": tank_of(480)}, "controller": {"kind": "merit_order"}}

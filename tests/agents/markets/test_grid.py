@@ -81,6 +81,14 @@ def test_a_peak_in_the_warm_up_is_not_charged():
     assert stepped.totals.cost == approx(24 * 10 * 0.2 + 2 * 10)
 
 
+def test_the_year_of_a_peak_charge_begins_after_the_warm_up():
+    period = {"start": "2024-12-22", "end": "2026-01-01", "warm_up_days": 10}
+    loads, hours = [10, 100, 10], [240, 1, 8759]
+    grid = {"peak_charge_per_kw": 50}
+    plant = pumped({"max_kw": 100, "cop": 1}, loads, hours=hours, grid=grid, period=period)
+    assert summary_of(plant).grid.peak_cost == approx(100 * 50)
+
+
 def test_a_series_of_co2_factors(tmp_path):
     rows = "".join(
         f"{START:%Y-%m-%d} {hour:02}:00,{100 + 200 * hour % 900}\n" for hour in range(24)
