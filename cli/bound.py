@@ -1,23 +1,40 @@
 """``boilerhouse bound``."""
 
 from math import isclose
+from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from .options import AsJson, Plugins, ScenarioName, Seed, Sets, open_scenario
 
 
 def command(
     scenario: ScenarioName,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write bound.json in this folder.")
+    ] = None,
     sets: Sets = None,
     seed: Seed = None,
     plugins: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the least cost and CO2 that any controller could reach."""
+    from ..sim.run_folder import write_json
     from ..studies.bound.study import bound
+    from ..studies.running.folder import check_folder, inputs_of, save_study
     from .terminal import print_json, say, warn
 
     loaded = open_scenario(scenario, sets, seed, plugins)
+    if out:
+        check_folder(out, "bound")
     found = bound(loaded)
+
+    def write(draft: Path) -> None:
+        write_json(draft / "bound.json", found.to_dict())
+
+    if out:
+        save_study(out, "bound", inputs_of([loaded]), write)
     if as_json:
         for note in found.notes if found.reason is None else [f"no true bound: {found.reason}"]:
             warn(note)
@@ -50,3 +67,5 @@ def command(
             say("Each figure has a way of running of its own, so one run need not reach them all.")
         for note in found.notes:
             say(note)
+    if out and not as_json:
+        say(f"\nThis is also in {out / 'bound.json'}.")

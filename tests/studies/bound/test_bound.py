@@ -2,6 +2,7 @@
 
 import json
 from datetime import timedelta
+from pathlib import Path
 
 import boilerhouse as bh
 import numpy as np
@@ -208,7 +209,9 @@ def test_the_command_prints_the_bound(cli):
     arguments = ("bound", "district", "--set", "period.end=2025-01-08")
     expected = cost(bh.load("district", {"period.end": "2025-01-08"}))
     assert json.loads(cli(*arguments, "--json").out)["fuel_cost"] == expected
-    assert f"{expected:,.0f}" in cli(*arguments).out
+    assert not any(Path().iterdir())
+    assert f"{expected:,.0f}" in cli(*arguments, "--out", "out").out
+    assert json.loads(Path("out/bound.json").read_bytes())["fuel_cost"] == expected
 
 
 def market(loads_kw, fuels, **more):
