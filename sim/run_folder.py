@@ -14,7 +14,7 @@ from .clock import Calendar
 from .errors import InputError, as_path
 from .log import Event
 from .run import FORMAT, Run, require_known_format
-from .whole_files import require_room, whole_folder
+from .whole_files import recover, require_room, whole_folder
 
 SCENARIO, EVENTS, FLOWS = "scenario.json", "events.jsonl", "flows.parquet"
 SUMMARY, TIMESERIES, REPORT = "summary.json", "timeseries.csv", "report.html"
@@ -80,6 +80,7 @@ def _seal(scenario: dict[str, Any]) -> str:
 
 def require_room_for_a_run(folder: Path) -> None:
     """Refuse before a simulation what would be refused after it."""
+    recover(folder)
     require_room(folder, [*_RESULTS, FLOWS, EVENTS, SCENARIO], _earlier_files(folder))
 
 
@@ -121,7 +122,11 @@ def _write_events(run: Run, path: Path) -> None:
 
 
 def is_run_folder(name: str | PathLike[str]) -> bool:
-    return isinstance(name, str | PathLike) and (Path(name) / SCENARIO).is_file()
+    """Whether it is one, once any save that was cut short in it has been ended."""
+    if not isinstance(name, str | PathLike):
+        return False
+    recover(Path(name))
+    return (Path(name) / SCENARIO).is_file()
 
 
 def open_run(folder: str | PathLike[str]) -> Run:
@@ -153,6 +158,7 @@ def open_run(folder: str | PathLike[str]) -> Run:
 
 def read_record(folder: Path) -> tuple[dict[str, Any], dict[str, str]]:
     """The content of a scenario.json that is as a run wrote it, and the hashes of the log."""
+    recover(folder)
     scenario = _read_scenario(folder)
     hashes = scenario.pop("log_sha256")
     if SCENARIO in hashes:

@@ -1,6 +1,7 @@
 """Writing so that results appear whole or not at all."""
 
 import os
+import platform
 import re
 import shutil
 import threading
@@ -18,6 +19,8 @@ RETRY_AFTER_S = (0.02, 0.05, 0.1, 0.3, 0.5, 1.0)
 """On Windows a virus scanner, the search index or OneDrive holds a new file for a moment."""
 
 _LOCK, _LOCK_ABANDONED_AFTER_S = ".boilerhouse-writing", 15
+"""The folder that one process holds while it exchanges files. In it are the name of that
+process, the files that have left as ``old``, and once all have left, those to come as ``new``."""
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:
@@ -76,7 +79,7 @@ def whole_folder(folder: Path, earlier: Callable[[Path], list[str]]) -> Iterator
             yield work / "new"
             if not _made_anew(folder, work / "new"):
                 with _locked(folder):
-                    _exchange(folder, work, earlier(folder))
+                    _exchange(folder, work / "new", earlier(folder))
         finally:
             shutil.rmtree(work, ignore_errors=True)
     except OSError as error:
@@ -96,24 +99,73 @@ def _made_anew(folder: Path, draft: Path) -> bool:
     return True
 
 
+def recover(folder: Path) -> None:
+    """Wait for a save that is under way, and finish or undo one whose process was killed."""
+    try:
+        if any(os.path.lexists(folder / _LOCK / name) for name in ("old", "new")):
+            with _locked(folder):
+                pass
+    except OSError as error:
+        raise _cannot_write(folder, error) from None
+
+
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     """One process at a time exchanges a folder's files, so that two results never mix."""
     lock, began_s = folder / _LOCK, time.monotonic()
-    while True:
-        with suppress(FileExistsError):
-            lock.mkdir()
-            break
-        with suppress(FileNotFoundError):
-            age_s = max(time.time() - lock.stat().st_mtime, time.monotonic() - began_s)
-            if age_s > _LOCK_ABANDONED_AFTER_S:
-                lock.rmdir()
+    mine = lock / f"{os.getpid()}-{threading.get_native_id()}@{_machine()}"
+    if any(path.is_symlink() for path in (lock, lock / "old", lock / "new")):
+        raise InputError(f"{lock} is or holds a link, which no save leaves there; remove it")
+    while not _took(mine, time.monotonic() - began_s):
         time.sleep(0.02)
     try:
+        _settle(folder)
         yield
     finally:
-        with suppress(OSError):
-            lock.rmdir()
+        _settle(folder)
+        shutil.rmtree(lock, ignore_errors=True)
+
+
+def _machine() -> str:
+    return re.sub(r"\W", "_", platform.node())
+
+
+def _took(mine: Path, waited_s: float) -> bool:
+    """Try to take a lock that is free or abandoned."""
+    lock = mine.parent
+    with suppress(FileExistsError):
+        lock.mkdir()
+        mine.mkdir()
+        return True
+    with suppress(FileNotFoundError):
+        stale = max(time.time() - lock.stat().st_mtime, waited_s) > _LOCK_ABANDONED_AFTER_S
+        holder = next(lock.glob("*-*@*"), None)
+        if holder and (stale or _has_ended(holder.name)):
+            holder.rename(mine)
+            return True
+        if stale:
+            mine.mkdir()
+            return True
+    return False
+
+
+def _has_ended(holder: str) -> bool:
+    import psutil
+
+    found = re.fullmatch(rf"(\d{{1,9}})-\d+@{_machine()}", holder)
+    return bool(found) and not psutil.pid_exists(int(found[1]))
+
+
+def _settle(folder: Path) -> None:
+    """End an exchange, however far it came: the new files come in, or else the old ones return."""
+    old, new = folder / _LOCK / "old", folder / _LOCK / "new"
+    source = new if new.is_dir() else old
+    for path in sorted(source.iterdir()) if source.is_dir() else []:
+        if not os.path.lexists(target := folder / path.name):
+            _patiently(path.rename, target, target)
+    for one in (old, new):  # with new gone first, a kill would bring the old files back
+        if one.is_dir():
+            _patiently(shutil.rmtree, one, one)
 
 
 def require_room(folder: Path, new: Iterable[str], old: Collection[str], by: str = "run") -> None:
@@ -135,20 +187,24 @@ def _clear_abandoned(work: Path) -> None:
             with suppress(OSError):
                 touched_s = max(path.stat().st_mtime for path in (draft, *draft.rglob("*")))
                 stale = draft == work or time.time() - touched_s > ABANDONED_AFTER_S
-                if stale and [path.name for path in draft.iterdir()] == ["new"]:
+                if stale and {path.name for path in draft.iterdir()} <= {"new"}:
                     shutil.rmtree(draft)
 
 
-def _exchange(folder: Path, work: Path, old: list[str]) -> None:
-    new = sorted(path.name for path in (work / "new").iterdir())
+def _exchange(folder: Path, draft: Path, old: list[str]) -> None:
+    """Move the old files out and the new ones in. After any one move, `_settle` can end it."""
+    lock, new = folder / _LOCK, sorted(path.name for path in draft.iterdir())
     require_room(folder, new, old)
-    moves = [(folder / name, work / name) for name in old if (folder / name).is_file()]
-    moves += [(work / "new" / name, folder / name) for name in new]
+    (lock / "old").mkdir()
+    moves = [(folder / name, lock / "old" / name) for name in old if (folder / name).is_file()]
+    moves += [(draft, lock / "new"), *((lock / "new" / name, folder / name) for name in new)]
+    begun = []
     try:
         for source, target in moves:
-            _patiently(source.rename, target, folder / source.name)
+            begun.append((source, target))
+            _patiently(source.rename, target, folder if source == draft else folder / source.name)
     except BaseException:
-        for source, target in reversed(moves):
+        for source, target in reversed(begun):
             if target.exists() and not source.exists():
                 _patiently(target.rename, source, folder / source.name)
         raise

@@ -1,9 +1,8 @@
 """`lab --export`: the lessons as a folder of pages that need no Python, server or network."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from hashlib import sha256
-from os.path import lexists
 from pathlib import Path
 
 import attrs
@@ -12,7 +11,7 @@ from ... import __version__
 from ...analysis.pages.blocks import Page, Template, Text, plotly_js
 from ...scenarios.scenario import Scenario
 from ...sim.errors import InputError
-from ...sim.whole_files import whole_folder
+from ...sim.whole_files import recover, require_room, whole_folder
 from .course import LessonFile
 from .own_plant import record_plant
 from .recording import Recording, record
@@ -36,7 +35,9 @@ def export(
     if folder.suffix.lower() == ".zip":
         raise InputError(f"{folder}: the export is a folder. Name one, and then zip it")
     names = {f"lesson-{one.number}.html": one for one in chosen}
-    _require_room(folder, [INDEX, LIBRARY, MANIFEST, *names, *[PLANT] * (plant is not None)])
+    recover(folder)
+    planned = [INDEX, LIBRARY, MANIFEST, *names, *[PLANT] * (plant is not None)]
+    require_room(folder, planned, _earlier(folder), "export")  # before the simulations
     with whole_folder(folder, _earlier) as draft:
         pages: dict[str, Recording] = {}
         if plant is not None:  # first, as it is the likeliest to be refused
@@ -118,13 +119,3 @@ def _earlier(folder: Path) -> list[str]:
         if path.is_file() and not path.is_symlink()
         if sha256(path.read_bytes()).hexdigest() == digests[path.name]
     ]
-
-
-def _require_room(folder: Path, names: Iterable[str]) -> None:
-    """Refuse before the simulations, rather than after them."""
-    own = _earlier(folder)
-    if in_the_way := [name for name in names if name not in own and lexists(folder / name)]:
-        raise InputError(
-            f"{folder} holds {', '.join(in_the_way)}, which no export wrote or which has been "
-            "changed since. Nothing was changed; move that away, or choose another folder."
-        )

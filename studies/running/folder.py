@@ -13,13 +13,14 @@ from ...scenarios.scenario import Scenario
 from ...scenarios.versions import library_versions, product_version
 from ...sim.run import FORMAT
 from ...sim.run_folder import file_hashes, sha256, write_json
-from ...sim.whole_files import require_room, whole_folder
+from ...sim.whole_files import recover, require_room, whole_folder
 from .grid import as_label
 
 Folder = str | os.PathLike[str]
 
 _ENDINGS = {
     "advise": ("csv", "html", "json"),
+    "bound": ("json",),
     "calibrate": ("csv", "html", "json", "toml"),
     "sweep": ("csv", "html", "parquet"),
     "compare": ("csv", "html", "json", "xlsx"),
@@ -53,6 +54,7 @@ def _earlier_files(folder: Path, study: str) -> list[str]:
 
 def check_folder(folder: Path, study: str) -> Path:
     """Refuse before the work what would be refused after it."""
+    recover(folder)
     require_room(folder, _files(study), _earlier_files(folder, study), study)
     return folder
 

@@ -1,7 +1,10 @@
 import errno
 import json
+import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import boilerhouse as bh
@@ -9,7 +12,12 @@ import pandas as pd
 import pytest
 from boilerhouse.analysis.run_report.folder import renew_results, save_results
 from boilerhouse.sim import whole_files
-from boilerhouse.sim.run_folder import earlier_results, run_folder
+from boilerhouse.sim.run_folder import (
+    earlier_results,
+    is_run_folder,
+    require_room_for_a_run,
+    run_folder,
+)
 from plants import plant, tank_of
 
 FIRST_FORMAT = Path(__file__).parents[1] / "stored" / "format-1" / "run"
@@ -73,6 +81,59 @@ def test_an_interrupted_write_leaves_what_was_there(tmp_path, monkeypatch, error
             simulated().save(tmp_path / name)
     assert [path.name for path in tmp_path.iterdir()] == ["old"]
     assert content(tmp_path / "old") == before
+
+
+@pytest.fixture
+def states_of(tmp_path, monkeypatch):
+    """Copies of a folder as a kill would leave it, after each change that some work makes."""
+    monkeypatch.setattr("psutil.pid_exists", lambda _: False)
+    copies, copying = [], []
+
+    def states_of(folder, work):
+        def watched(real):
+            def change(*arguments, **keywords):
+                real(*arguments, **keywords)
+                if not copying:
+                    copying.append(True)
+                    copies.append(shutil.copytree(folder, tmp_path / f"copy-{len(copies)}"))
+                    copying.clear()
+
+            return change
+
+        first = len(copies)
+        with monkeypatch.context() as patch:
+            for name in ("rename", "mkdir", "rmdir", "unlink"):
+                patch.setattr(os, name, watched(getattr(os, name)))
+            work()
+        for lock in (lock for copy in copies for lock in copy.glob(".boilerhouse-writing")):
+            os.utime(lock, (0, 0) if not any(lock.iterdir()) else None)
+        return copies[first:]
+
+    return states_of
+
+
+def files(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def test_a_kill_at_any_point_of_a_save_leaves_the_old_run_or_the_new(tmp_path, states_of):
+    folder = simulated(20).save(tmp_path / "run")
+    shutil.copy(FIRST_FORMAT / "summary.json", folder)
+    (folder / "notes.txt").write_bytes(b"mine")
+    old, states = files(folder), states_of(folder, lambda: simulated().save(folder))
+    assert sum(files(state) not in (old, files(folder)) for state in states) >= 6
+    ways = cycle([bh.open_run, is_run_folder, require_room_for_a_run])
+    for state in states:
+        for again in [*states_of(state, partial(is_run_folder, state)), state]:
+            next(ways)(again)  # the recovery may be killed too
+            assert files(again) in (old, files(folder))
+
+
+def test_a_save_goes_on_from_a_killed_one(tmp_path, states_of):
+    folder, run = simulated(20).save(tmp_path / "run"), simulated()
+    for state in states_of(folder, lambda: run.save(folder)):
+        assert files(run.save(state)) == files(folder)
+        assert not (state / ".boilerhouse-writing").exists()
 
 
 @pytest.mark.parametrize("name", LOG)
