@@ -17,17 +17,25 @@ from boilerhouse.sim.tables import hints, shown
 
 ROOT = Path(__file__).resolve().parents[1]
 LIST = ROOT / "tests" / "stored" / "interface.txt"
-# The manual has these words in another sense.
+# The manual has these words in another sense. Those under "*" are internal in every class.
 INTERNAL = {
+    "*": "left_out limits",
     "Advice": "notes remedies topics",
-    "BoilerSizing": "boiler limits load",
+    "BoilerSizing": "boiler load",
     "Calibration": "calendar inputs keys remarks runs scores split start unmodelled",
+    "Comparison": "parting",
+    "PriceFit": "changes outside",
+    "RiskCase": "trend",
     "Run": "circuits collectors consumers controllers fuel_stocks links markets networks sources "
     "stores units weather levels",
     "Scenario": "document files folder label layout readings",
-    "Sizing": "limits",
     "Sweep": "figures",
-    "TankSizing": "limits",
+    "Tuning": "at_edge runs scenario",
+}
+# [measured] has the readers' keys, and refuses these of them.
+REFUSED = {
+    f"key measured.{key}"
+    for key in ("column", "unit", "gaps may be neighbours", "gaps may be zero")
 }
 
 
@@ -50,7 +58,8 @@ def _classes(hint):
 def _members(cls, words):
     fields = [field.name for field in attrs.fields(cls)] if attrs.has(cls) else []
     own = [key for base in cls.__mro__ if "boilerhouse" in base.__module__ for key in vars(base)]
-    for key in {*fields, *own} - {*INTERNAL.get(cls.__name__, "").split()}:
+    internal = f"{INTERNAL['*']} {INTERNAL.get(cls.__name__, '')}".split()
+    for key in {*fields, *own}.difference(internal):
         if not key.startswith("_") and (words is None or key in words):
             yield f"python {cls.__name__}.{key}"
             if inspect.isfunction(method := getattr(cls, key, None)):
@@ -122,7 +131,7 @@ def lines(*, documented):
     text = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     code = " ".join(re.findall(r"^```python.*?^```|`[^`\n]+`", text, re.MULTILINE | re.DOTALL))
     words = set(re.findall(r"\w+", code)) if documented else None
-    found = {*python_lines(words), *command_lines(), *key_lines(), *import_lines()}
+    found = {*python_lines(words), *command_lines(), *key_lines(), *import_lines()} - REFUSED
     return found if documented else found | _as_required(found)
 
 
