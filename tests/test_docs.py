@@ -6,7 +6,6 @@ import shlex
 from pathlib import Path
 
 import pytest
-from boilerhouse.agents.plugins import registry as plugins
 from boilerhouse.scenarios.catalogue import sections
 from boilerhouse.sim.sections import SECTIONS
 
@@ -30,7 +29,6 @@ def steps(page):
 def _no_kinds_left_behind():
     built_in = set(sections())
     yield
-    plugins.forget()
     for name in set(SECTIONS) - built_in:
         del SECTIONS[name]
 

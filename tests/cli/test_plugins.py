@@ -34,8 +34,7 @@ def run(cli):
         Path("mine.py").write_text(source, encoding=encoding)
         return cli("run", "plant.toml", "--plugin", "mine.py", "--out", "out", *arguments)
 
-    yield with_plugin
-    plugins.forget()
+    return with_plugin
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

@@ -16,8 +16,7 @@ FAILING = {"boilers.wood.failure_every_h": 30, "boilers.wood.repair_h": 6}
 
 @pytest.fixture
 def town(tmp_path):
-    yield bh.load(write_town(tmp_path))
-    plugins.forget()
+    return bh.load(write_town(tmp_path))
 
 
 def test_each_controller_has_its_distance_from_the_bound(town):

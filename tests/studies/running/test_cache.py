@@ -22,9 +22,6 @@ RESULTS = ["sweep.about.json", "sweep.csv", "sweep.html", "sweep.parquet"]
 def in_town(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_town()
-    plugins.forget()
-    yield
-    plugins.forget()
 
 
 def swept(changes=None, vary=VARY, **options):

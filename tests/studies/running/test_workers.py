@@ -32,8 +32,7 @@ def town(tmp_path):
     (tmp_path / "other").mkdir()
     write_town(tmp_path / "other", peak_kw=170)
     plugins.Plugin("own.py", own("if kw < 0: import os; os._exit(1)")).install()
-    yield bh.load(write_town(tmp_path), {"boilers.wood.failure_every_h": 30})
-    plugins.forget()
+    return bh.load(write_town(tmp_path), {"boilers.wood.failure_every_h": 30})
 
 
 def swept(scenario, **options):
