@@ -108,6 +108,8 @@ class Controller(Placed):
     backup_causes: list[str]
     reserve_fill: float
     charges_tank: NotRequired[bool]
+    weighs_prices: NotRequired[bool | None]
+    """Whether prices decide which units run. None if that is not known."""
 
 
 class Market(Facts):
@@ -176,6 +178,8 @@ FUEL_SETTINGS += ("flue_gas_nm3_per_kwh", "exergy_factor", "composition")
 
 _FIRE_WORDS = {"igniting": "starting", "burning": "running", "burning_out": "stopping"}
 _PRICE_KEYS = ("price_per_", "price_file")
+_WEIGHED_PRICES = dict.fromkeys(("priority", "hysteresis", "thresholds", "charge_state"), False)
+_WEIGHED_PRICES["predictive"] = True
 _NOT_EQUIPMENT = ("agents", "fuels", "investments", "incentives")
 
 
@@ -225,6 +229,7 @@ def complete_facts(scenario: dict[str, Any]) -> None:
         elif has(facts, Controller):
             facts.setdefault("base", facts["boilers"][:1])
             facts.setdefault("charges_tank", table.get("kind") != "priority")
+            facts.setdefault("weighs_prices", _WEIGHED_PRICES.get(table.get("kind", "")))
         elif has(facts, Market):
             table, keys = scenario.get("fuels", {}).get(facts["fuel"], {}), FUEL_SETTINGS
             facts.setdefault("priced", any(key.startswith(_PRICE_KEYS) for key in table))

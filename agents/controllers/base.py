@@ -23,8 +23,11 @@ class ControllerSpec(OnCircuit):
     charges_tank: ClassVar[bool] = True
     """Whether its units use a tank that has free heat, or else stand behind it."""
 
-    weighs_prices: ClassVar[bool] = False
-    """Whether it chooses units by their prices, so that their own price_led has no effect."""
+    weighs_prices: ClassVar[bool | None] = False
+    """Whether it chooses units by their prices, so that their own price_led has no effect.
+
+    None for a user's controller, of which that is not known.
+    """
 
     order: tuple[str, ...] = setting(
         "Units by priority. Those left out follow as listed.", default=(), refers="units"
@@ -125,3 +128,5 @@ class ControllerSpec(OnCircuit):
             controller = follow_the_load if plain else self.controller_for(name, sim)
             base = units[: len(self.base_names(sim.layout))]
             Dispatcher(name, circuit, units, base, controller, self.reserve_fill, self.rotate_h)
+            stated = {"charges_tank": self.charges_tank, "weighs_prices": self.weighs_prices}
+            sim.agents[name].facts.update(stated)

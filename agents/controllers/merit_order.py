@@ -49,7 +49,7 @@ _at_least = lru_cache(maxsize=64)(AtLeast)
 class MeritOrder(ControllerSpec):
     """Runs the units whose heat is cheapest now, and charges the tank in cheap hours."""
 
-    weighs_prices: ClassVar[bool] = True
+    weighs_prices: ClassVar[bool | None] = True
 
     objective: str = objective_setting()
 

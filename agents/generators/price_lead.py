@@ -20,7 +20,7 @@ PRICE_LED = "Whether it leaves the load to units whose heat is cheaper now, as f
 class Strategy(Protocol):
     """A controller's spec, as far as price-led units must know it."""
 
-    weighs_prices: ClassVar[bool]
+    weighs_prices: ClassVar[bool | None]
 
 
 def why_idle(unit: Unit, layout: Layout) -> str | None:

@@ -32,6 +32,7 @@ class PluginController(PluginSpec, ControllerSpec):
 
     section: ClassVar[str] = "controllers"
     rank: ClassVar[int] = 90
+    weighs_prices: ClassVar[bool | None] = None
 
     def controller_for(self, name: str, sim: Simulation) -> Controller:
         return _guarded(name, sim, self.unit_names(sim.layout), self.plugin.code, self.started)
@@ -40,6 +41,8 @@ class PluginController(PluginSpec, ControllerSpec):
 @spec
 class GivenController(ControllerSpec):
     """A controller that was passed to `simulate`, and so has no table of its own."""
+
+    weighs_prices: ClassVar[bool | None] = None
 
     code: Callable[..., Any] = attrs.field()
 

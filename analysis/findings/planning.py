@@ -6,7 +6,7 @@ from ...sim.run import Run
 from ...sim.series import Floats, add
 from ...sim.words import amount
 from .finding import Check, Finding, base_of, days_of, either, energy
-from .units import on_solid_fuel
+from .units import on_renewable_fuel
 
 YEAR_DAYS = 360
 LEAST_M, LEAST_KW = 200.0, 100.0
@@ -65,7 +65,7 @@ def _load_kw(run: Run, circuit: str, edges_s: Floats) -> float:
 def _wood_plants(run: Run) -> Iterator[tuple[str, list[str], float]]:
     """Each circuit with a large base on solid fuel: its units, largest first, and their kW."""
     for facts in run.controllers().values() if _years(run) else ():
-        sizes = {n: run.agents[n]["max_kw"] for n in base_of(facts) if on_solid_fuel(run, n)}
+        sizes = {n: run.agents[n]["max_kw"] for n in base_of(facts) if on_renewable_fuel(run, n)}
         if (kw := sum(sizes.values())) >= LEAST_KW:
             yield facts["circuit"], sorted(sizes, key=lambda name: -sizes[name]), kw
 

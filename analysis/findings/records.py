@@ -69,10 +69,9 @@ def oversized(run: Run) -> Iterator[Finding]:
 
 
 def poor_efficiency(run: Run) -> Iterator[Finding]:
+    """A unit that also makes electricity is left out, as heat is only a part of its yield."""
     for name in parts(run, "unit"):
-        if run.agents[name]["kind"] != "boiler" or not {"heat_kw", "fuel_kw"} <= {
-            *run.series[name]
-        }:
+        if run.agents[name].get("cogenerates") or {"heat_kw", "fuel_kw"} - run.series[name].keys():
             continue
         heat, fuel = run.steps(name, "heat_kw"), run.steps(name, "fuel_kw")
         heat_kwh, fuel_kwh = (

@@ -19,7 +19,7 @@ SHORT_BURNS, SHORT_SHARE = 10, 0.2
 TIMED_BURNS = 3
 """So many burns on a day are no cycling, however short: a clock or a stoker may set them."""
 DAILY_STARTS, LEAST_STARTS = {True: 4, False: 12}, 20
-"""Starts are many above this mean a day, on solid fuel and on any other, and from this count."""
+"""Starts are many above this mean a day, on renewable fuel and on any other, from this count."""
 LOW_LOAD, LOW_HOURS, LOW_SHARE = 0.3, 24.0, 0.25
 """Long running at low load is this many hours, and this share of all, below this much of max."""
 OVERSIZE, SEASON_DAYS = 2.0, 150
@@ -46,7 +46,8 @@ def _burns(run: Run) -> dict[str, Spans]:
     }
 
 
-def on_solid_fuel(run: Run, unit: str) -> bool:
+def on_renewable_fuel(run: Run, unit: str) -> bool:
+    """The log does not say whether a fuel is solid, so a renewable one is judged as wood."""
     if run.origin == "measured":
         return bool(run.agents[unit].get("renewable"))
     fuels, sellers = run.agents[unit]["fuels"], markets(run)
@@ -77,7 +78,7 @@ def _against_starts(run: Run, unit: str) -> str:
 
 
 def _cycling(run: Run, unit: str, burns: Spans) -> Finding:
-    limit_s, end_s = SHORT_BURN_H[on_solid_fuel(run, unit)] * HOUR, run.calendar.duration_s
+    limit_s, end_s = SHORT_BURN_H[on_renewable_fuel(run, unit)] * HOUR, run.calendar.duration_s
     short = [(start, stop) for start, stop in burns if stop - start < limit_s and stop < end_s]
     if len(short) > TIMED_BURNS:
         days = run.calendar.day_edges()
@@ -102,7 +103,7 @@ def short_cycling(run: Run) -> Iterator[Finding]:
 def many_starts(run: Run) -> Iterator[Finding]:
     """It is not raised beside short cycling, which says the same."""
     for name, burns in _burns(run).items():
-        count, most = len(burns), DAILY_STARTS[on_solid_fuel(run, name)]
+        count, most = len(burns), DAILY_STARTS[on_renewable_fuel(run, name)]
         if count <= max(LEAST_STARTS, most * days_of(run)) or _cycling(run, name, burns).text:
             yield Finding(name, count)
             continue
@@ -116,7 +117,7 @@ def many_starts(run: Run) -> Iterator[Finding]:
 def low_load(run: Run) -> Iterator[Finding]:
     """Only a fire of solid fuel suffers from it. A cascade is judged by all its burning hours."""
     for name in _base_units(run):
-        if not on_solid_fuel(run, name):
+        if not on_renewable_fuel(run, name):
             continue
         facts, heat = run.agents[name], run.steps(name, "heat_kw")
         burning = run.steps(name, "phase").values == RUNNING

@@ -169,6 +169,8 @@ def _facts(records: Records, section: str, name: str, series: dict[str, Steps]) 
     if part in ("unit", "collector"):
         burns = section in ("boilers", "chps")
         facts["phases"] = _FIRE_PHASES if burns else list(PHASES)
+        if section == "chps":
+            facts["cogenerates"] = True
         fuel = table.get("fuel")
         facts["fuels"] = [fuel] if burns and isinstance(fuel, str) else []
         if (found := fuel_spec(records.tables, fuel)) or not unit:

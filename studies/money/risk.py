@@ -20,8 +20,6 @@ from .invest import Plant, case_of, consumptions
 
 TRENDS = ("scenario", "history")
 
-_PRICE_BLIND = ("priority", "hysteresis", "thresholds", "charge_state")
-
 
 def risk(
     project: Plant,
@@ -158,13 +156,13 @@ def _each_fuel_alone(project: Consumption, case: InvestmentCase) -> dict[str, Bu
 
 def _dispatch_notes(used: Consumption) -> Iterator[str]:
     run = used.run
-    controllers = list(run.scenario.get("controllers", {}).values())
-    controllers += [run.scenario["controller"]] if "controller" in run.scenario else []
-    choosers = [f"{name} picks its fuel" for name in run.units() if run.agents[name]["fuels"][1:]]
+    units = run.units().items()
+    choosers = [f"{name} picks its fuel" for name, facts in units if facts["fuels"][1:]]
+    choosers += [f"{name} is run" for name, facts in units if facts.get("price_led")]
     choosers += [
-        f"the {table['kind']} controller may act"
-        for table in controllers
-        if table["kind"] not in _PRICE_BLIND
+        f"the controller of {facts['boilers'][0]} may act"
+        for facts in run.controllers().values()
+        if facts.get("weighs_prices") is not False
     ]
     if choosers:
         yield (

@@ -65,6 +65,17 @@ def test_low_load_and_poor_efficiency_are_found(tmp_path):
     assert sizes == {"low_load": approx(48), "poor_efficiency": approx(360 - 216 / 0.9)}
 
 
+def test_a_chp_s_heat_alone_is_no_poor_efficiency(tmp_path):
+    file = write(tmp_path / "log.csv", {"heat": [5] * 96, "fuel": [10] * 96}, 15)
+
+    def found(section):
+        run = audited(file, {section: {"main": {"heat_kw": "heat", "fuel_kw": "fuel"}}})
+        run.agents["main"]["kind"] = "any"
+        return [one["kind"] for one in bh.summarize(run).findings]
+
+    assert (found("boilers"), found("chps")) == (["poor_efficiency"], [])
+
+
 def test_the_commands_work_on_its_folder(cli, tmp_path):
     cycling(tmp_path / "log.csv", skip=range(120, 480)).save("stored")
     assert json.loads(cli("report", "stored", "--json").out)["sources"]["main"]["starts"] == 18

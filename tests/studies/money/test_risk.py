@@ -60,6 +60,18 @@ def test_the_ranking_is_what_each_fuel_alone_would_give():
     assert "main picks its fuel by price" in " ".join(study.notes)
 
 
+def test_units_and_controllers_that_may_go_by_price_get_a_warning():
+    def notes(run):
+        return " ".join(bh.risk(run, house(OIL), paths=2).notes)
+
+    def priority(view):
+        return bh.Decision("mine", {"main": bh.FOLLOW})
+
+    assert "controller of main may act by price" in notes(bh.simulate(house(OIL), priority))
+    led = house(OIL, electric_boilers={"rod": {"max_kw": 5, "price_led": True}})
+    assert "rod is run by price" in notes(led.changed({"fuels.electricity.price_per_kwh": 0.2}))
+
+
 def test_a_plant_that_ignores_prices_gets_no_warning_of_it():
     notes = bh.risk(house(OIL), house(OIL), paths=2).notes
     assert not any("not simulated again" in note for note in notes)
