@@ -189,9 +189,7 @@ def _silo_dry(_: Site, silo: Table, __: Figures) -> Candidates:
         earlier = silo.to("reorder_fill", fill, "order for {name} at a fill of {value:.0%}")
         yield earlier
     for factor in (1.5, 3):
-        volume = silo.scaled("volume_m3", factor, "m³")
-        mass = silo.scaled("capacity_kg", factor, "kg")
-        larger = both(volume, mass) if volume.set and mass.set else volume if volume.set else mass
+        larger = _larger_silo(silo, factor)
         yield larger if factor < 3 or not earlier.set else both(larger, earlier)
     if silo["initial_fill"] <= silo["reorder_fill"]:
         yield silo.to("initial_fill", 1, "begin the run with {name} full")
@@ -224,12 +222,12 @@ def _small_tank(_: Site, tank: Table, __: Figures) -> Candidates:
 
 
 def _small_silo(_: Site, silo: Table, __: Figures) -> Candidates:
-    for factor in (1.5, 3):
-        volume, mass = (
-            silo.scaled("volume_m3", factor, "m³"),
-            silo.scaled("capacity_kg", factor, "kg"),
-        )
-        yield both(volume, mass) if volume.set and mass.set else volume if volume.set else mass
+    yield from (_larger_silo(silo, factor) for factor in (1.5, 3))
+
+
+def _larger_silo(silo: Table, factor: float) -> Change:
+    volume, mass = silo.scaled("volume_m3", factor, "m³"), silo.scaled("capacity_kg", factor, "kg")
+    return both(volume, mass) if volume.set and mass.set else volume if volume.set else mass
 
 
 BY_KIND: dict[str, Callable[[Site, Table, Figures], Candidates]] = {

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ...agents.controllers.base import ControllerSpec
+from ...agents.generators.heat_pump.spec import HeatPump
 from ...agents.generators.spec import Unit
+from ...agents.storage.ideal import WATER_KWH_PER_M3_K
 from ...scenarios.catalogue import sections
 from ...scenarios.paths import path_of, split_path, value_at
 from ...scenarios.scenario import Scenario
@@ -12,9 +14,11 @@ from ...sim.layout import OnCircuit
 from ...sim.spec import rules
 from ..sizing.resizing import resized
 
-WATER_KWH_PER_M3_K = 4.186 / 3.6
 NEW_TANK_HOT_C, NEW_TANK_SPREAD_K = 85, 30
+PUMP_TANK_HOT_C, PUMP_TANK_SPREAD_K = 50, 10
 A_YEAR_H = 8760
+_MAKE = ("preset", "efficiency", "electric_efficiency")
+"""The keys that a reserve takes from the unit that it stands in for."""
 
 
 class Change(NamedTuple):
@@ -155,9 +159,8 @@ class Site:
             tank, values = empty[0], {}
             spread_k = tank["hot_c"] - tank["cold_c"]
         else:
-            tank, spread_k = Table(self.scenario, "tanks", self.new_name("tank")), NEW_TANK_SPREAD_K
-            needs = [one["supply_c"] for one in (*self.here("networks"), *self.here("buildings"))]
-            hot_c = max([NEW_TANK_HOT_C, *(c for c in needs if isinstance(c, int | float))])
+            tank = Table(self.scenario, "tanks", self.new_name("tank"))
+            hot_c, spread_k = self._new_tank_temperatures()
             values = {"hot_c": hot_c, "cold_c": hot_c - spread_k}
         m3 = rounded(kwh / spread_k / WATER_KWH_PER_M3_K)
         if values:  # the most that EU Regulation 814/2013 allows, at 45 K
@@ -165,18 +168,35 @@ class Site:
         new = {tank.path(key): value for key, value in {"volume_m3": m3, **values}.items()}
         return Change(f"add a tank of {m3:,} m³", new | self._placed(tank), tank.path("volume_m3"))
 
+    def _new_tank_temperatures(self) -> tuple[float, float]:
+        """Its hot water, and the spread. A heat pump's is no hotter than the pump's supply."""
+        needs = [one["supply_c"] for one in (*self.here("networks"), *self.here("buildings"))]
+        needs_c = [c for c in needs if isinstance(c, int | float)]
+        pumps = self.scenario.layout.specs(HeatPump)
+        supplies = [unit["supply_c"] for unit in self.base if unit.name in pumps]
+        if not supplies:
+            return max([NEW_TANK_HOT_C, *needs_c]), NEW_TANK_SPREAD_K
+        for supply in filter(None, supplies):
+            needs_c += [c for _, c in supply] if isinstance(supply, list) else [supply]
+        return rounded(max(needs_c, default=PUMP_TANK_HOT_C), 3), PUMP_TANK_SPREAD_K
+
     def standby(self, like: Table) -> Change:
-        """A second unit of the same make, which runs only while another is down."""
-        spec = self.scenario.layout.specs(Unit)[like.name]
-        written = value_at(self.scenario.document, list(like.keys)) or {}
-        fuels = spec.fuel_names(self.scenario.layout)
-        if not fuels:
-            return NONE
-        twin = Table(self.scenario, like.keys[0], self.new_name("standby"))
-        values = {key: written[key] for key in ("preset", "efficiency") if key in written}
-        values = {"fuel": fuels[0], "max_kw": rounded(like["max_kw"], 6), **values, "reserve": True}
-        new = {twin.path(key): value for key, value in values.items()} | self._placed(twin)
-        return Change(f"add a reserve like {like.name}", new, twin.path("max_kw"))
+        """A reserve, which runs only while another unit is down.
+
+        It is of the same make, or an electric boiler if that unit burns nothing.
+        """
+        layout, name = self.scenario.layout, self.new_name("standby")
+        values: dict[str, Any] = {"max_kw": rounded(like["max_kw"], 6)}
+        if fuels := layout.specs(Unit)[like.name].fuel_names(layout):
+            twin, words = Table(self.scenario, like.keys[0], name), f"a reserve like {like.name}"
+            written = value_at(self.scenario.document, list(like.keys)) or {}
+            make = (key for key in _MAKE if key in written or f"{key}_curve" in written)
+            values = {"fuel": fuels[0], **values} | {key: like[key] for key in make}
+        else:
+            twin = Table(self.scenario, "electric_boilers", name)
+            words = f"an electric boiler as a reserve for {like.name}"
+        new = {twin.path(key): value for key, value in (values | {"reserve": True}).items()}
+        return Change(f"add {words}", new | self._placed(twin), twin.path("max_kw"))
 
     def kept_warm(self) -> Change:
         slow = [

@@ -16,16 +16,16 @@ from ...scenarios.plant import simulate
 from ...scenarios.scenario import Scenario
 from ...sim.words import amount
 from ..running.cells import StudyRun, result_of
+from ..running.measures import MOST_UNMET_SHARE
 from ..running.runner import one_line
 from .changes import Change
 
-COST = YEARLY_COST
-SIDE_EFFECTS = (COST, "starts", CO2, "unmet_kwh")
+SIDE_EFFECTS = (YEARLY_COST, "starts", CO2, "unmet_kwh")
 ALSO_GIVEN = ("cost.operating", "cost.total")
 
 LEAST_GAIN = 0.1
 """A remedy must take this share off its finding. Less may be the chance of one seed."""
-NOTICED = {COST: 0.02, "starts": 0.2, CO2: 0.05, "finding": 0.2}
+NOTICED = {YEARLY_COST: 0.02, "starts": 0.2, CO2: 0.05, "finding": 0.2}
 """A rise by more than this share is a drawback."""
 HARMLESS = ("unused_tank",)
 """A finding that is no drawback: the plant runs no worse for it."""
@@ -33,9 +33,6 @@ NOTICED_STARTS = 5
 """So many more starts are never a drawback, and nor is one more a week."""
 DEAR_KWH = 20
 """A kWh that is gained is dear at this multiple of the mean cost of the plant's heat."""
-POOR_SERVICE = 0.001
-"""This share of the demand unmet must be mended, and no remedy may add as much."""
-
 _TITLES = {check.kind: check.title.lower() for check in CHECKS}
 
 
@@ -136,7 +133,7 @@ class Trial:
             return f"it gains only {self.gain:.0%}" if self.gain > 0 else "it makes it worse"
         if changed.size(kind) >= plant.size(kind):
             return "it only moves the trouble elsewhere"
-        if (kwh := self.rise("unmet_kwh")) > POOR_SERVICE * plant.figures["demand_kwh"]:
+        if (kwh := self.rise("unmet_kwh")) > MOST_UNMET_SHARE * plant.figures["demand_kwh"]:
             return f"it leaves {amount(kwh)} kWh more unmet"
         if any(one["kind"] == "cold_rooms" for one in self._worsened()):
             return "it makes rooms cold"
@@ -160,15 +157,15 @@ class Trial:
         """What it makes noticeably worse, in words."""
         found, figures = [], self._plant.figures
         few_starts = max(NOTICED_STARTS, figures["period.hours"] / (7 * 24))
-        for key, what in ((COST, "the yearly cost"), ("starts", "the starts"), (CO2, "CO2")):
+        for key, what in ((YEARLY_COST, "the yearly cost"), ("starts", "the starts"), (CO2, "CO2")):
             rise, before = self.rise(key), abs(self.before[key] or 0.0)
             rise -= self._first_starts() if key == "starts" else 0
             if rise > max(NOTICED[key] * before, few_starts if key == "starts" else 1e-6):
                 by = f"by {100 * rise / before:,.{int(rise < 0.1 * before)}f}%" if before else ""
                 found.append(f"raises {what} {by or 'from nothing'}")
         if self.finding["kwh"] and figures["demand_kwh"] and self.gain > 0:
-            years, cost = figures["economics.simulated_years"], abs(self.before[COST] or 0.0)
-            per_kwh = years * self.rise(COST) / (self.gain * self.before["size"])
+            years, cost = figures["economics.simulated_years"], abs(self.before[YEARLY_COST] or 0.0)
+            per_kwh = years * self.rise(YEARLY_COST) / (self.gain * self.before["size"])
             if per_kwh > DEAR_KWH * years * cost / figures["demand_kwh"] > 0:
                 money = f"{amount(per_kwh)} {self._plant.summary['economics']['currency']}"
                 found.append(f"costs {money.strip()} for each kWh that it gains")
@@ -182,7 +179,7 @@ class Trial:
     def needed(self) -> bool:
         """Whether the plant fails its users, so that doing nothing is no choice."""
         kind, share = self.finding["kind"], self._plant.figures["unmet_share"]
-        return kind == "cold_rooms" or (kind == "unmet_heat" and share > POOR_SERVICE)
+        return kind == "cold_rooms" or (kind == "unmet_heat" and share > MOST_UNMET_SHARE)
 
     @property
     def recommended(self) -> bool:
@@ -195,7 +192,7 @@ class Trial:
         """
         gain = 4 if self.cures else int(4 * self.gain)
         drawbacks = 0 if self.needed else len(self.drawbacks)
-        return drawbacks, -gain, self.unpriced, self.rise(COST), -self.gain
+        return drawbacks, -gain, self.unpriced, self.rise(YEARLY_COST), -self.gain
 
     def adds_nothing_to(self, other: "Trial") -> bool:
         """Whether it is another change and more, with no more gain."""

@@ -9,6 +9,7 @@ import tomli_w
 from boilerhouse.analysis.findings.checks import CHECKS
 from boilerhouse.scenarios.paths import parse_assignment
 from boilerhouse.studies.advise.candidates import BY_KIND
+from boilerhouse.studies.advise.changes import Site
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plants import COLD_SCHOOL, START, tank_of
@@ -114,6 +115,27 @@ def test_each_kind_of_finding_gets_a_remedy_that_shrinks_it(kind):
     assert kind in [check.kind for check in CHECKS]
     advice = check_remedies(bh.load(AILING[kind]))
     assert kind in [remedy.finding["kind"] for remedy in advice.remedies]
+
+
+@pytest.mark.parametrize(
+    ("section", "keys", "reserve"),
+    [
+        ("chps", {"fuel": "gas", "efficiency": 0.5, "electric_efficiency": 0.4}, "chps"),
+        ("heat_pumps", {"cop": 3}, "electric_boilers"),
+    ],
+)
+def test_a_unit_of_any_kind_that_is_down_gets_a_reserve(section, keys, reserve):
+    unit = keys | {"max_kw": 50, "planned_outages": [["01-02", "01-03"]]}
+    tables = plant(40) | {"boilers": {}, section: {"main": unit}}
+    advice = check_remedies(bh.load(tables, {"fuels.electricity.price_per_kwh": 0.1}))
+    best = advice.to_list()[0]
+    assert best["set"][f"{reserve}.standby.max_kw"] == 50
+    assert (best["before"]["unmet_kwh"], best["after"]["unmet_kwh"]) == (approx(960), 0)
+
+
+def test_a_new_tank_is_one_that_a_heat_pump_can_charge():
+    change = Site(bh.load("heat-pump-house"), "house", ["air"]).more_storage(2).set
+    assert (change["tanks.tank.hot_c"], change["tanks.tank.cold_c"]) == (50, 40)
 
 
 @settings(max_examples=20)
