@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import AsJson, Plugins, Seed, Sets, load_plugins
+from .options import AsJson, Plugins, Seed, Sets, changes_of, load_plugins
 
 
 def command(
@@ -29,7 +29,6 @@ def command(
     from ..analysis.run_report.folder import save_results
     from ..analysis.summary import summarize
     from ..scenarios.measured.draft import UnknownLayoutError
-    from ..scenarios.paths import parse_assignment
     from ..sim.errors import InputError
     from ..sim.run_folder import REPORT
     from ..studies.audit.study import audit
@@ -37,11 +36,8 @@ def command(
     from .terminal import print_json, say, warn
 
     load_plugins(plugins)
-    changes = dict(parse_assignment(text) for text in sets or [])
-    if seed is not None:
-        changes["seed"] = seed
     try:
-        run = audit(sources, changes)
+        run = audit(sources, changes_of(sets, seed))
     except UnknownLayoutError as error:
         mapping = _write_new(out or Path(), error.mapping((out or Path()).resolve()))
         raise InputError(

@@ -11,17 +11,6 @@ from .terminal import number, print_json, print_table, say
 if TYPE_CHECKING:
     from ..sim.run import Run
 
-_UNITS = {
-    "per_kwh": "per kWh",
-    "kw": "kW",
-    "kwh": "kWh",
-    "kg": "kg",
-    "c": "C",
-    "k": "K",
-    "w_m2": "W/m2",
-    "m3_h": "m3/h",
-}
-
 
 def command(
     folder: RunFolder,
@@ -87,6 +76,8 @@ def _current(run: "Run", found: dict[str, Any]) -> list[list[dict[str, Any]]]:
 
 def _state(values: dict[str, Any]) -> str:
     """States in words, then the numbers. Flows of zero are left out."""
+    from ..analysis.pages.units import named
+
     words = [
         value if name == "phase" else f"{name.replace('_', ' ')} {value}"
         for name, value in values.items()
@@ -104,10 +95,8 @@ def _state(values: dict[str, Any]) -> str:
         elif quantity in ("fill", "modulation"):
             words.append(f"{quantity} {value:.1%}")
         elif not isinstance(value, str) and (value or not quantity.endswith("_kw")):
-            ending = next((end for end in _UNITS if quantity.endswith(f"_{end}")), "")
-            name = quantity.removesuffix(f"_{ending}").replace("_", " ")
-            name = name.upper() if name == "cop" else name
-            words.append(f"{name} {number(value)} {_UNITS.get(ending, '')}".rstrip())
+            name, unit = named(quantity)
+            words.append(f"{name} {number(value)} {unit}".rstrip())
     if unknown := [quantity for quantity, value in values.items() if value is None]:
         words.append("no record" + f" of {', '.join(unknown)}" * (len(unknown) < len(values)))
     return ", ".join(words)

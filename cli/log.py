@@ -70,7 +70,7 @@ def command(
 
 
 def _print_csv(records: list[dict[str, Any]], first: list[str]) -> None:
-    from ..analysis.figures.timeseries import as_text
+    from ..analysis.csv_files import as_text
 
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")

@@ -1,7 +1,7 @@
 """Arguments that several commands share, and the scenario that they name."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -40,18 +40,20 @@ def load_plugins(paths: list[Path] | None) -> None:
         Plugin(str(path), read_text(path)).install()
 
 
+def changes_of(sets: list[str] | None, seed: int | None) -> dict[str, Any]:
+    from ..scenarios.paths import parse_assignment
+
+    return dict(map(parse_assignment, sets or [])) | ({} if seed is None else {"seed": seed})
+
+
 def open_scenario(
     name: str, sets: list[str] | None, seed: int | None, plugins: list[Path] | None = None
 ) -> "Scenario":
     """Load a scenario with its changes, and print its warnings."""
     from ..scenarios.loading import load
-    from ..scenarios.paths import parse_assignment
     from .terminal import warn
 
     load_plugins(plugins)
-    changes = dict(parse_assignment(text) for text in sets or [])
-    if seed is not None:
-        changes["seed"] = seed
-    scenario = load(name, changes)
+    scenario = load(name, changes_of(sets, seed))
     warn(*scenario.warnings)
     return scenario

@@ -138,6 +138,8 @@ def _buildings(figures: Figures, unit: str, kwh: float) -> tuple[list[str], list
 
 
 def _operation(figures: Figures, unit: str, kwh: float) -> Iterator[str]:
+    from ..analysis.economics.headlines import credit_line
+
     for name, source in figures["sources"].items():
         if source.get("generated_kwh"):
             yield _chp_line(name, source, unit, kwh)
@@ -168,8 +170,8 @@ def _operation(figures: Figures, unit: str, kwh: float) -> Iterator[str]:
         words["other_cost"] = "not the plant's"
         parts = (f"{word} {number(grid[key])}" for key, word in words.items() if grid[key])
         yield f"Electricity: {', '.join(parts)}"
-    if grid.get("made_kwh"):
-        yield "Costs, CO2 and primary energy are after a credit for the electricity made."
+    if credit := credit_line([figures]):
+        yield credit
     for name, controller in figures["controllers"].items():
         hours = sorted(controller["mode_hours"].items(), key=lambda item: -item[1])
         yield f"{name}: " + ", ".join(f"{mode} {number(h)} h" for mode, h in hours)

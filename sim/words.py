@@ -1,5 +1,7 @@
 """Figures and times as they stand in a sentence."""
 
+from collections.abc import Sequence
+
 
 def amount(value: float) -> str:
     """Whole numbers from 100 up, and three digits below."""
@@ -14,6 +16,11 @@ def apart(first: float, second: float) -> tuple[str, str]:
             break
         words = f"{first:,.{decimals}f}", f"{second:,.{decimals}f}"
     return words
+
+
+def listed(words: Sequence[str], last: str = "and") -> str:
+    """As in "wood, oil and gas"."""
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def minute(iso: str) -> str:

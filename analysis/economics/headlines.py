@@ -41,3 +41,9 @@ def cost_paths(summaries: Iterable[Mapping[str, Any]]) -> list[str]:
     fuel_alone = all(fuel == running and (fuel or not kwh) for fuel, running, _, _, kwh in rows)
     repeats = all(isclose(yearly * years, running) for _, running, yearly, years, _ in rows)
     return ["cost.fuel" if fuel_alone else "cost.operating", *[YEARLY_COST] * (not repeats)]
+
+
+def credit_line(summaries: Iterable[Mapping[str, Any]]) -> str:
+    """A sentence for plants that make electricity, whose totals may even be below zero."""
+    made = any(one.get("grid", {}).get("made_kwh") for one in summaries)
+    return "Costs, CO2 and primary energy are after a credit for the electricity made." * made

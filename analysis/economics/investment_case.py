@@ -76,8 +76,8 @@ class InvestmentCase:
 
     @property
     def co2_is_known(self) -> bool:
-        left_out = [*self.project.not_counted, *self.baseline.not_counted]
-        return not not_counted.only(left_out, ["co2"])
+        both = self.project, self.baseline
+        return all(not_counted.co2_is_known(one.lifecycle_co2_kg, one.not_counted) for one in both)
 
     @property
     def not_counted_line(self) -> str:
@@ -96,7 +96,7 @@ class InvestmentCase:
     def cost_per_tonne_co2(self) -> float | None:
         """The investor's level yearly loss for each tonne avoided; negative if it is a gain."""
         avoided = self.co2_avoided_kg_per_year
-        if avoided <= 1e-9 * self.baseline.lifecycle_co2_kg:
+        if not self.co2_is_known or avoided <= 1e-9 * self.baseline.lifecycle_co2_kg:
             return None
         return -self.yearly_gain / (avoided / 1000)
 

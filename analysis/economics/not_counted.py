@@ -12,7 +12,7 @@ from ...sim.log import Role
 from ...sim.run import Run
 from ...sim.series import combine
 from ...sim.vocabulary import UPKEEP
-from ...sim.words import amount
+from ...sim.words import amount, listed
 from ..figures.consumption import ELECTRICITY, Consumption, delivered_kwh
 from ..figures.emissions import POLLUTANTS, has_co2
 from .headlines import CO2, YEARLY_COST, figure
@@ -138,6 +138,14 @@ def is_unknown(path: str, value: float | None, left_out: Iterable[Omission]) -> 
     return value == 0 and bool(only(left_out, _PARTS.get(path, ())))
 
 
+def co2_is_known(kg: float, left_out: Iterable[Omission]) -> bool:
+    """Whether a plant's CO2 can be set against another's.
+
+    A factor missing for electricity matters only where nothing else gives any CO2.
+    """
+    return not only(left_out, OF_CO2[:1] if kg else OF_CO2)
+
+
 def known(summary: Mapping[str, Any], path: str) -> float | None:
     """A figure of a summary, or None if it is unknown."""
     value = figure(summary, path)
@@ -153,7 +161,7 @@ def _listed(names: Iterable[str], most: int = MOST_NAMES) -> str:
     names = list(names)
     if len(names) > most + 1:
         names[most:] = [f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return listed(names)
 
 
 _Found = Iterator[tuple[str, str, str]]

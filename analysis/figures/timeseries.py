@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...sim.errors import InputError
 from ...sim.run import Run
 from ...sim.series import DAY, Floats, Levels
 from ...sim.vocabulary import CODES
+from ..csv_files import as_text, open_csv
 from ..inspection.events import Moment
 from ..inspection.window import counted
 from .recorded import recorded_means
@@ -23,11 +23,6 @@ MANY_BUILDINGS, MOST_BUILDING_S = 20, 30 * 366 * DAY
 take 0.7 MB for each building and year."""
 
 
-def as_text(cell: str) -> str:
-    """A cell that a spreadsheet shows as it is, and never takes for a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-
-
 def hourly(run: Run, start: Moment | None = None, end: Moment | None = None) -> "pd.DataFrame":
     """The table of timeseries.csv, indexed by the local time at which each hour starts.
 
@@ -35,10 +30,6 @@ def hourly(run: Run, start: Moment | None = None, end: Moment | None = None) -> 
     """
     import pandas as pd
 
-    if not isinstance(run, Run):
-        raise InputError(
-            f"hourly takes a run, not {run!r:.60}; make one with bh.simulate or bh.open_run"
-        )
     run = counted(run, start, end)
     calendar = run.calendar
     utc = pd.to_datetime(calendar.microseconds(calendar.hour_edges()[:-1]), unit="us", utc=True)
@@ -66,11 +57,9 @@ def write_timeseries(run: Run, path: Path) -> None:
     many = len(rooms) >= MANY_BUILDINGS and len(rooms) * run.calendar.duration_s > MOST_BUILDING_S
     columns = _columns(run, set(rooms) if many else ())
     header = ["time", *map(as_text, columns)]
-    # Excel needs the mark to read anything but ASCII; other programs are happier without it.
-    encoding = "utf-8" if "".join(header).isascii() else "utf-8-sig"
     numbers = ",%.12g" * len(columns) + "\n"
     rows = np.column_stack(list(columns.values()))
-    with path.open("w", encoding=encoding, newline="") as file:
+    with open_csv(path, "".join(header).isascii()) as file:
         csv.writer(file, lineterminator="\n").writerow(header)
         for start_s, row in zip(run.calendar.hour_edges().tolist(), rows, strict=False):
             cells = (numbers % tuple(row.tolist())).replace("nan", "")

@@ -1,13 +1,22 @@
 """The pages of ``invest`` and ``risk``."""
 
-from collections.abc import Sequence
-
 import attrs
 
 from ...sim.errors import InputError
 from ..economics.investment_case import UNKNOWN_CO2, InvestmentCase
 from ..pages import theme
-from ..pages.blocks import Block, Bullets, Folded, KeyFigure, KeyFigures, Page, Row, Section, Text
+from ..pages.blocks import (
+    Block,
+    Bullets,
+    Folded,
+    KeyFigure,
+    KeyFigures,
+    Page,
+    Row,
+    Section,
+    Text,
+    in_pairs,
+)
 from ..pages.not_counted import not_counted_blocks
 from ..risk.monte_carlo import price_risk
 from ..risk.risk_case import RiskCase
@@ -92,14 +101,14 @@ def risk_page(study: RiskCase) -> Page:
     causes = [charts.tornado(study)] if drawn.tornado else []
     causes += [charts.npv_regression(study)] if drawn.project.npv_on_discount_rate else []
     prices: list[Block] = [tables.price_changes(study)] if drawn.changes else []
-    prices += _in_pairs([charts.price_fan(study, fuel, colours[fuel]) for fuel in drawn.changes])
+    prices += in_pairs([charts.price_fan(study, fuel, colours[fuel]) for fuel in drawn.changes])
     prices += [Text(tables.correlations(study), "note")] if study.correlations else []
     fitted: list[Block] = [
         Row([charts.history(fuel, fit), charts.fit(fuel, fit)]) for fuel, fit in study.fits.items()
     ]
     sections = {
-        "Outcome": [tables.spreads(study), Bullets(tables.findings(study)), *_in_pairs(outcomes)],
-        "Causes": causes and [*_in_pairs(causes), Folded("The figures", [tables.tornado(study)])],
+        "Outcome": [tables.spreads(study), Bullets(tables.findings(study)), *in_pairs(outcomes)],
+        "Causes": causes and [*in_pairs(causes), Folded("The figures", [tables.tornado(study)])],
         "Fuels": drawn.ranking and [tables.ranking(study), charts.ranking(study, colours)],
         "Prices": prices,
         "Fits": fitted and [tables.fits(study), *fitted],
@@ -113,7 +122,3 @@ def risk_page(study: RiskCase) -> Page:
     ]
     subtitle = f"{tables.against(case)}; {drawn.draws:,} price draws, seed {study.seed}"
     return Page(f"Risk: {case.project.name}", blocks, subtitle)
-
-
-def _in_pairs(blocks: Sequence[Block]) -> list[Block]:
-    return [Row(blocks[first : first + 2]) for first in range(0, len(blocks), 2)]

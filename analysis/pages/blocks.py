@@ -239,6 +239,11 @@ class Page:
         )
 
 
+def in_pairs(blocks: Sequence[Block]) -> list[Block]:
+    """Rows of two blocks each."""
+    return [Row(blocks[first : first + 2]) for first in range(0, len(blocks), 2)]
+
+
 def packed(content: bytes, level: int = 6) -> str:
     """Bytes as text that the page's ``unpack`` reads."""
     return b64encode(zlib.compress(content, level)).decode("ascii")

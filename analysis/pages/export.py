@@ -13,7 +13,7 @@ import numpy as np
 
 from ...sim.errors import InputError
 from ...sim.whole_files import whole_file
-from ..figures.timeseries import as_text
+from ..csv_files import as_text, open_csv
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -104,9 +104,7 @@ def _by_kaleido(figure: "go.Figure", options: Any) -> bytes:
 def _write_data(figure: Any, path: Path) -> None:
     meta = figure.layout.meta if isinstance(figure.layout.meta, dict) else {}
     rows = [list(map(_cell, row)) for row in meta.get("numbers") or _points(figure)]
-    # Excel needs the mark to read anything but ASCII; other programs are happier without it.
-    encoding = "utf-8" if all(str(row).isascii() for row in rows) else "utf-8-sig"
-    with path.open("w", encoding=encoding, newline="") as file:
+    with open_csv(path, all(str(row).isascii() for row in rows)) as file:
         csv.writer(file, lineterminator="\n").writerows(rows)
 
 

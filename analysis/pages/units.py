@@ -43,6 +43,11 @@ def capital(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def heading(words: str, unit: str) -> str:
+    """Of a table's column. Shares carry their own %, so that unit is left out."""
+    return capital(words) + (f" ({unit})" if unit not in ("", "%") else "")
+
+
 class Scale(NamedTuple):
     """A unit for display, and its size in kWh or kg."""
 
@@ -57,4 +62,4 @@ def energy_scale(figures: Mapping[str, Any]) -> Scale:
 
 
 def mass_scale(kg: float) -> Scale:
-    return Scale("t", 1e3) if kg >= 1e4 else Scale("kg", 1.0)
+    return Scale("t", 1e3) if abs(kg) >= 1e4 else Scale("kg", 1.0)

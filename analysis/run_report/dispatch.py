@@ -153,8 +153,7 @@ def chart(
         return trace | {"x": times, "y": np.append(values, values[-1])} | look
 
     def mean(key: str) -> Floats:
-        series = signals[key].series
-        return recorded_means(series if isinstance(series, Steps) else series.steps(), edges)
+        return recorded_means(signals[key].steps, edges)
 
     traces = [
         stepped(

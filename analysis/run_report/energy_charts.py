@@ -35,7 +35,7 @@ _LIMIT_NAME = {"xref": "paper", "x": 1, "xanchor": "right", "yanchor": "bottom"}
 
 def duration_curve(run: Run, signals: Mapping[str, Signal]) -> Chart:
     """The demand, highest first, over what each source gave at those times."""
-    demand = _steps(signals["demand_kw"])
+    demand = signals["demand_kw"].steps
     # Times of equal demand have no order among them, so they count as one.
     levels, rank = np.unique(-demand.values, return_inverse=True)
     hours = np.append(0.0, np.cumsum(np.bincount(rank, demand.hours)))
@@ -43,7 +43,7 @@ def duration_curve(run: Run, signals: Mapping[str, Signal]) -> Chart:
     cuts = np.union1d(np.linspace(0, busy_h, SLICES + 1), hours[-1:])
 
     def means(key: str) -> Floats:
-        kwh = np.cumsum(np.bincount(rank, _steps(signals[key]).totals(demand.edges_s)))
+        kwh = np.cumsum(np.bincount(rank, signals[key].steps.totals(demand.edges_s)))
         return np.diff(np.interp(cuts, hours, np.append(0.0, kwh))) / np.diff(cuts)
 
     charged = sum(means(f"{tank}.charge_kw") for tank in run.stores())
@@ -80,15 +80,12 @@ def _height(traces: list[dict[str, Any]]) -> int:
     return 360 + 20 * max(len(traces) - 7, 0)
 
 
-def _steps(signal: Signal) -> Steps:
-    return signal.series if isinstance(signal.series, Steps) else signal.series.steps()
-
-
 def _lead_limits(run: Run) -> dict[str, float]:
-    """The lead unit's range in kW, by the words for each end."""
+    """The lead unit's range in kW, by the words for each end. Where prices choose, none leads."""
     controllers = list(run.controllers().values())
-    if len(controllers) != 1 or not (boilers := controllers[0]["boilers"]):
+    if len(controllers) != 1 or controllers[0].get("weighs_prices"):
         return {}
+    boilers = controllers[0]["boilers"]
     name, lead = theme.shortened(boilers[0], 16), run.agents[boilers[0]]
     return {
         theme.label(f"{name}: {words} {theme.number(lead[key])} kW"): lead[key]
@@ -185,7 +182,7 @@ def mapped(run: Run, signals: Mapping[str, Signal]) -> dict[str, tuple[Steps, st
     named |= {key: f"Fill of {s.agent}" for key, s in signals.items() if s.quantity == "fill"}
     shown = {title: signals[key] for key, title in named.items()}
     return {
-        title: (_steps(one).scaled(100 if one.unit == "%" else 1), one.unit)
+        title: (one.steps.scaled(100 if one.unit == "%" else 1), one.unit)
         for title, one in shown.items()
         if title == "Demand" or one.series.values.any()
     }

@@ -5,8 +5,8 @@ from typing import Any
 
 from ...sim.run import Run
 from ..pages import theme
-from ..pages.blocks import Block, Cell, Chart, Row, Table
-from ..pages.units import Scale, capital, mass_scale, named
+from ..pages.blocks import Block, Cell, Chart, Table, in_pairs
+from ..pages.units import Scale, capital, heading, mass_scale, named
 from . import electricity
 from .money import bars, fuel_colours
 
@@ -54,8 +54,7 @@ def equipment_blocks(run: Run, figures: Figures, scale: Scale) -> Iterator[Block
     if "grid" in figures and (electricity.has_balance(run) or run.having("drive_kw")):
         tables.append(electricity.table(figures, scale))
     yield from (table for table in tables if len(table.header) > NARROW)
-    narrow = [table for table in tables if len(table.header) <= NARROW]
-    yield from (Row(narrow[first : first + 2]) for first in range(0, len(narrow), 2))
+    yield from in_pairs([table for table in tables if len(table.header) <= NARROW])
 
 
 def _account(name: str, silo: Figures, scale: Scale, currency: str) -> Table:
@@ -105,7 +104,7 @@ def _heading(column: str, scale: Scale, currency: str) -> str:
         unit = scale.unit
     elif words.endswith(("cost", "price", "charges", "value")):
         unit = f"{currency} {unit}".strip()
-    return capital(words) + (f" ({unit})" if unit not in ("", "%") else "")
+    return heading(words, unit)
 
 
 def _cell(column: str, value: float | None, scale: Scale) -> Cell:

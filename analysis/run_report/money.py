@@ -7,6 +7,7 @@ from typing import Any
 from ...sim.run import Run
 from ..economics import not_counted
 from ..economics.costs import SUMS
+from ..economics.headlines import credit_line
 from ..figures.consumption import Consumption
 from ..figures.emissions import POLLUTANTS, lifecycle_co2_kg, lifecycle_co2_of
 from ..pages import theme
@@ -91,7 +92,7 @@ def co2_chart(run: Run) -> Chart | None:
     kg |= {"making collectors": lifecycle_co2_kg(used)["collectors"]}
     if not (kg := {cause: mass for cause, mass in kg.items() if mass}):
         return None
-    scale = mass_scale(sum(kg.values()))
+    scale = mass_scale(sum(map(abs, kg.values())))
     masses = {fuel: mass / scale.size for fuel, mass in kg.items()}
     return bars("CO₂ by fuel", f"CO₂ ({scale.unit})", masses, fuel_colours(run))
 
@@ -135,7 +136,8 @@ def _emission_table(figures: Figures) -> Table:
             rows.append([label, f"{theme.number(kg / scale.size)} {scale.unit}", rate])
     left_out = not_counted.only(figures["not_counted"], (*not_counted.OF_CO2, *POLLUTANTS))
     header = ["Emission", "Mass", "Per heat delivered (g/kWh)"]
-    return Table(header, rows, "Emissions", not_counted.line(left_out))
+    note = f"{credit_line([figures])} {not_counted.line(left_out)}"
+    return Table(header, rows, "Emissions", note.strip())
 
 
 def money_blocks(figures: Figures, charts: Mapping[str, Chart]) -> Iterator[Block]:

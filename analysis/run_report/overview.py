@@ -7,7 +7,7 @@ from typing import Any
 from ...sim.run import Run
 from ...sim.words import minute
 from ..economics import not_counted
-from ..economics.headlines import CO2, TITLES, cost_paths, figure, whole_years
+from ..economics.headlines import CO2, TITLES, cost_paths, credit_line, figure, whole_years
 from ..figures.energy import boiler_efficiency, seasonal_cop
 from ..inspection.window import part_of
 from ..pages import theme
@@ -35,6 +35,8 @@ def overview(run: Run, figures: Figures, scale: Scale) -> Iterator[Block]:
             "warning",
         )
     yield KeyFigures(list(_key_figures(figures, scale)))
+    if credit := credit_line([figures]):
+        yield Text(credit, "note")
     yield from not_counted_blocks(not_counted.line(figures["not_counted"]), figures["not_counted"])
     colours = theme.source_colours(run.agents)
     shares = [
@@ -116,6 +118,7 @@ def _co2(figures: Figures) -> KeyFigure:
     if kg is None:
         return KeyFigure("CO₂", None, note="unknown, as a factor is missing")
     rate = f"{theme.number(1000 * kg / delivered_kwh)} g/kWh delivered" if delivered_kwh else ""
+    rate = "below zero by the credit for electricity" if kg < 0 else rate
     return KeyFigure("CO₂", kg / mass_scale(kg).size, mass_scale(kg).unit, rate)
 
 

@@ -72,7 +72,7 @@ def plan(run: Run, signals: Mapping[str, Signal]) -> Plan:
         if quantity in run.series[name]
     ]
     shown = [area["keys"][0] for area in areas] + ["demand_kw"] * ("demand_kw" in signals)
-    masks = [known(_steps(signals[key])).compact() for key in shown] or [recorded(run)]
+    masks = [known(signals[key].steps).compact() for key in shown] or [recorded(run)]
     gaps = combine(lambda *each: ~np.all(each, axis=0), *masks).spans()
     extras = dispatch.extras(run, signals)
     fires = {key for key, one in signals.items() if np.nanmax(one.series.values) > 200}
@@ -93,10 +93,6 @@ def plan(run: Run, signals: Mapping[str, Signal]) -> Plan:
         "demand": "delivered",
         "gaps": sorted(gaps, key=lambda gap: gap[0] - gap[1])[:MOST_BANDS],
     }
-
-
-def _steps(signal: Signal) -> Steps:
-    return signal.series if isinstance(signal.series, Steps) else signal.series.steps()
 
 
 def _lanes(run: Run, signals: Mapping[str, Signal], own: dict[str, str]) -> Iterator[Plan]:
@@ -177,5 +173,5 @@ def mapped(run: Run, signals: Mapping[str, Signal]) -> dict[str, tuple[Steps, st
             word = signal.states[RUNNING]
             found[f"Time that {signal.agent} is {word}"] = (running.scaled(100), "%")
         elif signal.unit == "kW":
-            found[f"{signal.agent}: {signal.words}"] = (_steps(signal), "kW")
+            found[f"{signal.agent}: {signal.words}"] = (signal.steps, "kW")
     return found

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...sim.words import minute
+from ..economics.not_counted import UNKNOWN
 from ..pages import theme
 from ..pages.blocks import Cell, Table
-from ..pages.units import capital, named
+from ..pages.units import heading, named
 
 Figures = Mapping[str, Any]
 
-UNKNOWN = "unknown"
 HEADINGS = {
     "heat_kwh": "Heat (kWh)",
     "coverage": "Coverage",
@@ -56,17 +56,12 @@ def _cell(key: str, value: float | None) -> Cell:
     return theme.percent(value) if named(key)[1] == "%" else value
 
 
-def _heading(key: str) -> str:
-    words, unit = named(key)
-    return HEADINGS.get(key) or capital(words) + (f" ({unit})" if unit not in ("", "%") else "")
-
-
 def _table(title: str, part: Figures, keys: list[str]) -> Table:
     rows = [
         [name, *(_cell(key, one[key]) if key in one else None for key in keys)]
         for name, one in part.items()
     ]
-    return Table([title, *map(_heading, keys)], rows)
+    return Table([title, *(HEADINGS.get(key) or heading(*named(key)) for key in keys)], rows)
 
 
 def _told(part: Figures, key: str) -> bool:

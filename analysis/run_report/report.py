@@ -15,7 +15,7 @@ from ..figures.recorded import parts
 from ..inspection.events import Moment
 from ..inspection.window import counted, span_s
 from ..pages import theme
-from ..pages.blocks import Block, Chart, Column, Folded, Page, Row, Section, Template
+from ..pages.blocks import Block, Chart, Column, Folded, Page, Row, Section, Template, in_pairs
 from ..pages.units import energy_scale
 from ..summary import Summary, summarize
 from . import dispatch, energy_charts, mode_diagram, money, record_page, record_replay
@@ -50,10 +50,6 @@ def report(run: Run, start: Moment | None = None, end: Moment | None = None) -> 
 
     ``start`` and ``end`` cut it to a window of time, as in `summarize`.
     """
-    if not isinstance(run, Run):
-        raise InputError(
-            f"report takes a run, not {run!r:.60}; make one with bh.simulate or bh.open_run"
-        )
     return Report(counted(run, start, end))
 
 
@@ -174,13 +170,13 @@ class Report:
     def _measured_page(self) -> Page:
         run, figures, charts = self._run, self._figures, list(self._charts.values())
         log, names = pack_log(run, self._signals, self._maps.cells), self._maps.names
-        rows = [Row(charts[first : first + 2]) for first in range(0, len(charts), 2)]
+        maps = [Template("report/heatmap.html", {"names": names})] * bool(names)
         sections = {
             "Overview": list(record_page.overview(run, figures)),
             "Dispatch": [Template("report/dispatch.html", {"thinned": log.notes})],
             "Replay": [Template("report/replay.html")],
             "Events": [Template("report/events.html")],
-            "Days": [*rows, *[Template("report/heatmap.html", {"names": names})] * bool(names)],
+            "Days": [*in_pairs(charts), *maps],
             "Equipment": list(main_tables(figures)),
             "Signals": list(record_page.input_blocks(run, figures)),
         }

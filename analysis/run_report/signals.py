@@ -53,6 +53,11 @@ class Signal:
     """Whether the dispatch is made of it, so that it is the last to be thinned."""
 
     @property
+    def steps(self) -> Steps:
+        """A level is given as its mean in each interval."""
+        return self.series if isinstance(self.series, Steps) else self.series.steps()
+
+    @property
     def words(self) -> str:
         return named(self.quantity.removesuffix("_no"))[0]
 

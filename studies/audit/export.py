@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.figures.timeseries import as_text
+from ...analysis.csv_files import as_text
 from ...scenarios.measured.targets import PHASE_SIGNALS, target_of
 from ...sim.errors import InputError, as_path
 from ...sim.run import Run

@@ -7,11 +7,11 @@ from typing import Any
 from ...analysis.economics.headlines import CO2, TITLES, YEARLY_COST
 from ...analysis.economics.not_counted import UNKNOWN, is_unknown
 from ...analysis.pages import theme
-from ...analysis.pages.blocks import Block, Chart, Page, Section, Table, Text
+from ...analysis.pages.blocks import Block, Chart, Page, Section, Table, Text, in_pairs
 from ...analysis.pages.not_counted import not_counted_blocks
 from ...sim.run import Run
 from ..running.measures import Measure
-from ..running.page_parts import in_pairs, warnings
+from ..running.page_parts import warnings
 from .result import CONFIDENCE, Comparison, Estimate
 
 CHARTED = (
@@ -73,7 +73,7 @@ def figures_tables(result: Comparison) -> list[Table]:
     if any(measure.key == YEARLY_COST for measure in result.measures):
         notes.append("The yearly cost ranks the cases. It is level, with capital and escalation.")
     return [
-        Table(header, rows(False), note=" ".join(notes)),
+        Table(header, rows(False), note=" ".join([*notes, result.credit_line]).strip()),
         Table(header, rows(True), "By source"),
     ]
 

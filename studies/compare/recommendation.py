@@ -12,6 +12,7 @@ from ...analysis.money_report.tables import money
 from ...analysis.pages import theme
 from ...analysis.pages.blocks import Table
 from ...analysis.pages.units import capital
+from ...sim.words import listed
 from .result import TIED, Comparison
 from .reversals import HIGHEST_RATE, MOST_DEMAND_CHANGE, MOST_RISE, Reversal, reversals
 from .variant import Variant
@@ -155,7 +156,7 @@ class Recommendation:
         return Table(
             header,
             [*map(row, self.variants)],
-            note=note,
+            note=f"{note} {self.result.credit_line}".rstrip(),
             marked=[] if self.result.unranked else [0],
         )
 
@@ -193,7 +194,7 @@ class Recommendation:
         note += "Grants stay as they are when an investment changes."
         if safe := [one.assumption for one in self.reversals if not one.leader]:
             note += (
-                f" {capital(' or '.join(filter(None, [', '.join(safe[:-1]), safe[-1]])))} alone "
+                f" {capital(listed(safe, 'or'))} alone "
                 f"brings no other leader. Prices were tried from 0 to {1 + MOST_RISE:g} times the "
                 f"present, demand to ±{MOST_DEMAND_CHANGE:.0%}, and rates to {HIGHEST_RATE:.0%}."
             )
@@ -204,7 +205,7 @@ def _co2_against(one: Variant, other: Variant) -> str:
     if one.co2_kg is None or other.co2_kg is None:
         return ""
     more_kg = one.co2_kg - other.co2_kg
-    if abs(more_kg) <= 0.005 * other.co2_kg:
+    if abs(more_kg) <= 0.005 * abs(other.co2_kg):
         return ""
     tonnes = theme.number(abs(more_kg) / 1000)
     return f", and emits {tonnes} t {'more' if more_kg > 0 else 'less'} CO2 a year"

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from ...analysis.economics import not_counted
-from ...analysis.economics.headlines import CO2, TITLES, YEARLY_COST, cost_paths
+from ...analysis.economics.headlines import CO2, TITLES, YEARLY_COST, cost_paths, credit_line
 from ...analysis.economics.not_counted import Omission
 from ...analysis.pages.blocks import Folded, Page
 from ...analysis.summary import Summary
@@ -285,6 +285,10 @@ class Comparison(StudyResult):
     @property
     def not_counted_line(self) -> str:
         return not_counted.line_of_cases({name: self[name].left_out for name in self._costs})
+
+    @property
+    def credit_line(self) -> str:
+        return credit_line(self._summaries)
 
     @cached_property
     def variants(self) -> dict[str, Variant]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...analysis.economics.annuity import annuity, discount_factors
 from ...analysis.economics.budget import FLOWS, GROUPS, Line
-from ...analysis.economics.not_counted import Omission, only
+from ...analysis.economics.not_counted import Omission, co2_is_known, only
 from ...analysis.economics.terms import Economics, economics_of
 from ...sim.series import Floats, floats
 
@@ -39,7 +39,7 @@ class Variant:
             economics_of({"economics": accounts[0]["terms"]}),
             sorted(sums.values(), key=lambda line: FLOWS.index(line.group)),
             np.mean([one["heat_kwh"] for one in accounts], axis=0),
-            None if only(left_out, ["co2"] if co2_kg else ["co2", "electricity_co2"]) else co2_kg,
+            co2_kg if co2_is_known(co2_kg, left_out) else None,
             left_out,
             accounts[0],
         )

@@ -4,6 +4,7 @@ Each formula is stored with its value, so that a viewer which does not calculate
 Users' text is only ever written as a string, and no formula or sheet's name holds any.
 """
 
+import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -68,7 +69,8 @@ class Sheet:
 def save_workbook(choice: Recommendation, path: Path) -> None:
     """The baseline's sheet is the first after the summary."""
     variants = list(choice.result.variants.values())
-    with xlsxwriter.Workbook(path) as book:
+    content = io.BytesIO()  # the library would turn a full disk into an error of its own
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"author": "Boilerhouse"})
         summary = Sheet(book, "Summary")
         fuels = dict.fromkeys(n.name for one in variants for n in one.lines if n.group == "energy")
@@ -83,6 +85,7 @@ def save_workbook(choice: Recommendation, path: Path) -> None:
             summary.input(f"B{row}", 1.0, "0.00")
         _charts(summary, variants, choice, first + len(fuels) + 1)
         _notes(Sheet(book, "Notes"), choice)
+    path.write_bytes(content.getvalue())
 
 
 def _summary(sheet: Sheet, variants: list[Variant], choice: Recommendation) -> None:

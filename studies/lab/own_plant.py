@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.inspection.window import counted
 from ...analysis.run_report.report import report
 from ...scenarios.scenario import Scenario
 from ...sim.errors import InputError
@@ -33,7 +34,7 @@ def record_plant(scenario: Scenario) -> Recording:
         return trial
 
     baseline = tried()
-    week = _peak_week(baseline.run)
+    week = _peak_week(counted(baseline.run))
 
     def outcome(*values: float) -> tuple[Any, ...]:
         trial = tried(*values)
@@ -43,7 +44,7 @@ def record_plant(scenario: Scenario) -> Recording:
         }
         found = dict.fromkeys(one["title"] for one in trial.figures["findings"])
         remark = f"Findings: {'; '.join(found)}. " if found else ""
-        remark += readout.not_counted_line(trial, trial)
+        remark += readout.caveats(trial, trial)
         return figures, trial.report.chart("dispatch", *week), remark
 
     page.text(

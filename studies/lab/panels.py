@@ -144,7 +144,7 @@ def figures(
             *readout.differences(shared, baseline.positions, trial.positions),
         ],
         readings=readings if changed or everything else opening.first_readings(readings),
-        not_counted=readout.not_counted_line(baseline, trial),
+        not_counted=readout.caveats(baseline, trial),
         warnings=trial.scenario.warnings,
         buttons=[pin] * changed + downloads,
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
 from ...analysis.economics import not_counted
-from ...analysis.economics.headlines import CO2, TITLES, cost_paths
+from ...analysis.economics.headlines import CO2, TITLES, cost_paths, credit_line
 from ...analysis.figures.energy import boiler_efficiency, seasonal_cop
 from ...analysis.pages import theme
 from ...analysis.pages.units import energy_scale, mass_scale
@@ -40,7 +40,7 @@ def readings(baseline: LabRun, trial: LabRun) -> Iterator[ReadoutRow]:
         yield _reading(TITLES[path], currency, [not_counted.known(f, path) for f in both])
     for path, label in ((CO2, "CO₂"), ("emissions_kg.co", "Carbon monoxide")):
         if any(kg := [not_counted.known(f, path) for f in both]):
-            scale = mass_scale(max(one or 0.0 for one in kg))
+            scale = mass_scale(max(abs(one or 0.0) for one in kg))
             yield _reading(label, scale.unit, [one and one / scale.size for one in kg])
     label = "Boiler starts" if units_word(trial.scenario) == "boilers" else "Starts"
     yield _reading(label, "", [_starts(baseline), _starts(trial)])
@@ -59,9 +59,11 @@ def readings(baseline: LabRun, trial: LabRun) -> Iterator[ReadoutRow]:
     yield _reading("Unmet heat", unit, [one / size for one in kwh])
 
 
-def not_counted_line(baseline: LabRun, trial: LabRun) -> str:
+def caveats(baseline: LabRun, trial: LabRun) -> str:
+    """What the figures leave out, and what they are credited with."""
     both = {"the baseline": baseline, "this trial": trial}
-    return not_counted.line_of_cases({n: one.figures["not_counted"] for n, one in both.items()})
+    line = not_counted.line_of_cases({n: one.figures["not_counted"] for n, one in both.items()})
+    return f"{line} {credit_line([baseline.figures, trial.figures])}".strip()
 
 
 def _starts(trial: LabRun) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...analysis.figures.timeseries import as_text
+from ...analysis.csv_files import as_text, open_csv
 from ...analysis.pages.blocks import Page
 from ...scenarios.scenario import Scenario
 from ...scenarios.versions import library_versions, product_version
@@ -84,9 +84,7 @@ def write_page(path: Path, page: Page) -> None:
 def write_csv(
     path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]], ascii_only: bool
 ) -> None:
-    # Excel needs the mark to read anything but ASCII; other programs are happier without it.
-    encoding = "utf-8" if ascii_only else "utf-8-sig"
-    with path.open("w", encoding=encoding, newline="") as file:
+    with open_csv(path, ascii_only) as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(as_text, columns))
         writer.writerows([_csv_cell(row.get(column)) for column in columns] for row in rows)

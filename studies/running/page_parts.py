@@ -1,8 +1,8 @@
 """What the pages of the studies share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from ...analysis.pages.blocks import Block, Bullets, Folded, Row, Text
+from ...analysis.pages.blocks import Block, Bullets, Folded, Text
 
 MOST_WARNINGS = 3
 
@@ -15,7 +15,3 @@ def warnings(notes: Iterable[str]) -> list[Block]:
     if more := notes[count:]:
         blocks.append(Folded(f"{len(more)} more warnings", [Bullets(more)]))
     return blocks
-
-
-def in_pairs(blocks: Sequence[Block]) -> list[Block]:
-    return [Row(blocks[first : first + 2]) for first in range(0, len(blocks), 2)]

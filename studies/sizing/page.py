@@ -7,10 +7,10 @@ import attrs
 
 from ...analysis.economics.not_counted import UNKNOWN
 from ...analysis.pages import theme
-from ...analysis.pages.blocks import Block, Chart, Page, Section, Table, Text
+from ...analysis.pages.blocks import Block, Chart, Page, Section, Table, Text, in_pairs
 from ...analysis.pages.not_counted import not_counted_blocks
 from ..running.measures import Measure
-from ..running.page_parts import in_pairs, warnings
+from ..running.page_parts import warnings
 from ..searching.charts import TrialCharts
 from ..searching.trials import Trial
 from .result import Sizing

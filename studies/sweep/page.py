@@ -9,12 +9,12 @@ import numpy as np
 from ...analysis.economics.headlines import CO2, COST_PATHS, TITLES, cost_paths
 from ...analysis.economics.not_counted import is_unknown
 from ...analysis.pages import theme
-from ...analysis.pages.blocks import Block, Chart, Page, Section, Table, Text
+from ...analysis.pages.blocks import Block, Chart, Page, Section, Table, Text, in_pairs
 from ...analysis.pages.not_counted import not_counted_blocks
 from ...sim.series import Floats
 from ..running.grid import as_label, is_number, spelled
 from ..running.measures import Measure, by_period, measure_of
-from ..running.page_parts import in_pairs, warnings
+from ..running.page_parts import warnings
 from ..running.runner import one_line
 from .study import Sweep
 

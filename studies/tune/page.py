@@ -5,11 +5,11 @@ from typing import Any
 
 from ...analysis.economics.not_counted import UNKNOWN, is_unknown
 from ...analysis.pages import theme
-from ...analysis.pages.blocks import Block, Chart, Page, Section, Table, Text
+from ...analysis.pages.blocks import Block, Chart, Page, Section, Table, Text, in_pairs
 from ...analysis.pages.not_counted import not_counted_blocks
 from ..running.grid import as_label
 from ..running.measures import Measure
-from ..running.page_parts import in_pairs, warnings
+from ..running.page_parts import warnings
 from ..searching.charts import TrialCharts
 from ..searching.trials import Trial
 from .result import SHOWN, Tuning

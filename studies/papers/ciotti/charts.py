@@ -8,10 +8,9 @@ import numpy as np
 from ....analysis.economics.annuity import annuity_factor
 from ....analysis.economics.terms import economics_of
 from ....analysis.pages import theme
-from ....analysis.pages.blocks import Block, Chart, Table
+from ....analysis.pages.blocks import Block, Chart, Table, in_pairs
 from ....sim.run import Run
 from ....sim.series import DAY
-from ...running.page_parts import in_pairs
 from ...sizing.boiler import BoilerSizing
 from ..drawing import Trace, area, axes, dots, line, published, stairs
 from ..figure import Figure

@@ -7,9 +7,8 @@ import attrs
 from ....analysis.economics.investments import Investment
 from ....analysis.economics.terms import named
 from ....analysis.pages import theme
-from ....analysis.pages.blocks import Block, Chart, Table
+from ....analysis.pages.blocks import Block, Chart, Table, in_pairs
 from ....sim.run import Run
-from ...running.page_parts import in_pairs
 from ...sweep.study import sweep
 from ..drawing import area, axes, dots, line, published, stairs
 from ..figure import Figure

@@ -48,3 +48,19 @@ def test_the_dispatch_has_a_strip_of_prices_only_if_they_move():
 
     assert strip([0.2, -0.1]) == [pytest.approx([250, -50, -50])]
     assert strip(0.2) == []
+
+
+@pytest.mark.parametrize(("kind", "marked"), [("priority", [30]), ("merit_order", [])])
+def test_the_duration_curve_marks_a_lead_only_where_the_order_is_fixed(kind, marked):
+    run = bh.simulate(pumped(PUMP, [20, 25], controller={"kind": kind}))
+    assert [line.y0 for line in bh.report(run).chart("duration").layout.shapes] == marked
+
+
+def test_co2_below_zero_is_explained():
+    june = {"period.start": "2025-06-02", "period.end": "2025-06-05"}
+    run = bh.simulate(bh.load("heat-pump-house", june))
+    assert bh.summarize(run).emissions_kg.lifecycle_co2 < 0
+    assert "below zero by the credit for electricity" in bh.report(run).html()
+    other = bh.simulate(bh.load("gas-house", june))
+    assert "after a credit" in bh.compare([run, other]).page().html()
+    assert "after a credit" not in bh.report(other).html()

@@ -12,6 +12,8 @@ import numpy_financial as npf
 import openpyxl
 import pytest
 import tomli_w
+from boilerhouse.studies.compare.recommendation import Recommendation
+from boilerhouse.studies.compare.workbook import save_workbook
 from pytest import approx
 
 HEAT = 876_000
@@ -110,6 +112,11 @@ def test_the_baseline_may_be_a_file_that_is_not_listed(cli):
 def values(path):
     book = openpyxl.load_workbook(path, data_only=True)
     return {(s.title, c.coordinate): c.value for s in book for row in s for c in row}
+
+
+def test_a_workbook_that_cannot_be_written_is_an_error_of_the_disk(tmp_path):
+    with pytest.raises(FileNotFoundError):
+        save_workbook(Recommendation(compared()), tmp_path / "gone" / "compare.xlsx")
 
 
 def test_users_text_is_no_formula_and_figures_are(tmp_path):

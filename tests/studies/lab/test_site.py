@@ -10,6 +10,7 @@ import boilerhouse as bh
 import pytest
 from boilerhouse.studies.lab import recording, site
 from boilerhouse.studies.lab.course import lesson
+from boilerhouse.studies.lab.own_plant import record_plant
 
 NOTEBOOK = """import marimo
 app = marimo.App(app_title="A pool")
@@ -154,3 +155,9 @@ def test_bad_arguments_write_nothing(cli, tmp_path, arguments, message):
 def test_the_export_has_its_own_way_to_show_each_part_of_a_lesson():
     parts = {name for name in vars(bh.Lesson) if not name.startswith("_")}
     assert parts - set(vars(recording.Recording)) == {"lines", "bars"}
+
+
+def test_an_own_plant_s_week_lies_after_its_warm_up():
+    days = {"period.start": "2025-02-01", "period.end": "2025-04-10", "period.warm_up_days": 59}
+    (report,) = record_plant(bh.load("gas-house", days)).replays.values()
+    assert "2025-04-0" in report._page.subtitle.partition(" to ")[0]

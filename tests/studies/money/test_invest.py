@@ -82,6 +82,15 @@ def test_a_renewal_that_the_baseline_needs_later_is_a_saving():
     assert case.remarks["cost_per_tonne_co2"] == "none, as no CO2 is avoided"
 
 
+def test_a_heat_pump_with_no_factor_for_electricity_avoids_an_unknown_amount_of_co2():
+    oil = house(1000, "oil", 0.1, co2=0.3)
+    pump = {"heat_pumps.air": {"max_kw": 12, "cop": 3}, "fuels.electricity.price_per_kwh": 0.2}
+    unknown = invest(oil.changed(pump), oil)
+    assert unknown.cost_per_tonne_co2 is None
+    assert unknown.remarks["cost_per_tonne_co2"].startswith("unknown")
+    assert invest(oil.changed(pump | {"fuels.electricity.co2_kg_per_kwh": 0}), oil).co2_is_known
+
+
 def test_plants_that_differ_only_by_rounding_save_nothing():
     case = invest(house(1000, "gas", 0.1 + 0.2), house(1000, "gas", 0.3))
     assert "no money flows" in case.remarks["irr"]
