@@ -208,8 +208,11 @@ class ViewSource(Protocol):
     joint: Base
     top_fill: float
     """The fill that leaves room for the dying fires of the base units."""
-    woken: bool
-    """Whether a resting unit has had to be started since the controller was last asked."""
+
+    @property
+    def woken(self) -> bool:
+        """Whether a resting unit has had to be started since the controller was last asked."""
+        ...
 
     def together_kw(self) -> float:
         """The least that the base units give when all of them are on."""

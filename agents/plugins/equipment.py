@@ -14,7 +14,7 @@ from ...sim.sections import SECTIONS, ScenarioSection
 from ...sim.spec import setting, spec
 from ...sim.tables import LARGEST
 from ...sim.words import amount
-from ..controllers.dispatch import NoTank
+from ..controllers.dispatch.tank import NoTank
 from ..controllers.interface import View
 from ..generators.unit import HeatUnit
 from .guard import BadAnswer, PluginCode, brief, number, text

@@ -3,7 +3,7 @@ from unittest.mock import patch
 import boilerhouse as bh
 import numpy as np
 import pytest
-from boilerhouse.agents.controllers.dispatch import NO_BAND, Dispatcher
+from boilerhouse.agents.controllers.dispatch import Dispatcher
 from boilerhouse.agents.generators.boiler.agent import BoilerAgent
 from boilerhouse.agents.storage.ideal import TankAgent
 from hypothesis import given, settings
@@ -28,8 +28,7 @@ def test_one_seed_gives_one_log(scenario):
 @given(scenarios())
 def test_the_short_cut_of_the_dispatch_changes_nothing(scenario):
     quick = bh.simulate(scenario)
-    never = {"_find_fast_path": lambda _: None, "_find_backup_band": lambda *_: NO_BAND}
-    with patch.multiple(Dispatcher, **never):
+    with patch.object(Dispatcher, "_find_short_cut", lambda *_: None):
         slow = bh.simulate(scenario)
     for name in quick.units():
         assert np.isclose(quick.total(name, "heat_kw"), slow.total(name, "heat_kw"), atol=1e-6)

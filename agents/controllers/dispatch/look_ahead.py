@@ -1,0 +1,147 @@
+"""Starts that come before their load: for a rise that is known, and for a tank that runs out."""
+
+from math import inf
+
+from ....sim.agent import Alarm
+from ....sim.series import HOUR
+from ....sim.words import amount, apart
+from ...generators.unit import OFF, STOPPING, HeatUnit
+from ..allocation import Allocation, allocate_ahead
+from ..foresight import Stored, longest_start_h, pause_h
+from ..interface import STAND_BY
+from ..rises import SLACK_S, Rises, needed_at_once
+from .orders import Orders, Plant
+from .switching import Switching
+from .tank import TankMarks
+from .why import Why
+
+NEVER_DRY = (inf, 0.0)
+
+
+class RiseStarts:
+    """The starts of units that are lit ahead of a rise of the load, and idle until it comes."""
+
+    def __init__(
+        self, plant: Plant, orders: Orders, switching: Switching, slow: list[HeatUnit]
+    ) -> None:
+        """``slow`` are the units that can idle, and whose start takes time."""
+        self._plant, self._orders, self._switching, self._slow = plant, orders, switching, slow
+        self.awaited: list[HeatUnit] = []
+        """The units that the next rise will need at once."""
+        self._rises: Rises | None = None
+        self._alarm = Alarm(plant.sim, plant.circuit.alert)
+        self._lead_s = HOUR * max([longest_start_h(plant.units), *map(pause_h, slow)])
+        self._first_kwh, self._running_dry = 0.0, NEVER_DRY
+        """The heat in a tank that serves before the units; when it will be gone, and its kW."""
+        self._dry_alarm = Alarm(plant.sim, plant.circuit.touch)
+
+    def note_drain(self, kwh: float, kw: float) -> bool:
+        """Hear of the tank that serves before the units, whose load falls to them in the end.
+
+        Say whether `meet` must look at that.
+        """
+        now, was_near = self._plant.sim.now, self._running_dry is not NEVER_DRY
+        dry_s = now + HOUR * kwh / kw if kwh > 0 < kw else inf
+        near = dry_s - self._lead_s <= now + SLACK_S
+        self._first_kwh, self._running_dry = kwh, (dry_s, kw) if near else NEVER_DRY
+        self._dry_alarm.set(inf if near else dry_s - self._lead_s)
+        return near or was_near
+
+    def meet(self, stored: Stored) -> None:
+        """Have those units alight at a rise of the load whose start the tank could not bridge."""
+        plant, orders = self._plant, self._orders
+        now = plant.sim.now
+        if self._rises is None:
+            starts_h = [u.spec.start(cold)[0] for u in self._slow for cold in (False, True)]
+            leads_s = [HOUR * hours for hours in (*starts_h, *map(pause_h, self._slow))]
+            self._rises = Rises(plant.circuit, leads_s)
+        at_s, load_kw, again_s = self._rises.coming(now, plant.load_kw)
+        held_kwh, slack_s = stored.tank_kwh + self._first_kwh, 1e-3
+        dry_s, drain_kw = self._running_dry
+        if drain_kw:
+            again_s = min(again_s, self._rises.running_out(now, dry_s))
+            at_s = min(at_s, dry_s) if load_kw else dry_s
+            load_kw, held_kwh, slack_s = max(load_kw, plant.load_kw + drain_kw), 0.0, SLACK_S
+        self._alarm.set(again_s)
+        if not (load_kw or self.awaited):
+            return
+        setpoints, awaited = orders.setpoints, []
+        if load_kw > plant.load_kw:
+            if orders.cascade and orders.joint_setpoint is not None:
+                setpoints = dict.fromkeys(orders.cascade.order_for(load_kw), STAND_BY)
+            awaited = needed_at_once(plant.units, setpoints, load_kw, held_kwh)
+        for unit in self.awaited:
+            unit.light_by = None
+        stored.awaited = self.awaited = awaited
+        for unit in awaited:
+            rise = f"the load is to rise to {amount(load_kw)} kW in {amount((at_s - now) / HOUR)} h"
+            unit.light_by = at_s, rise
+            if not unit.on and now + unit.wait_s() >= at_s - slack_s:
+                self._switching.start(unit, (rise, None), 0.0)
+
+
+class TankStarts:
+    """The starts that are due when the stored heat will last no longer than they take."""
+
+    def __init__(
+        self, plant: Plant, orders: Orders, marks: TankMarks, why: Why, switching: Switching
+    ) -> None:
+        self._plant, self._orders, self._marks = plant, orders, marks
+        self._why, self._switching = why, switching
+        self._start_h = longest_start_h(plant.units)
+        self.foreseen_kw = inf
+        """The greatest draw on the tank for which the fills that it watches come early enough."""
+        self.kept: dict[HeatUnit, float] = {}
+        """The units that stay on only until this many kWh are stored."""
+
+    def review(self, plan: Allocation, stored: Stored, trigger: int | None) -> None:
+        """Start the units that are due, and have the tank tell when the next one will be."""
+        store, capacity_kwh = self._plant.store, stored.capacity_kwh
+        due_kwh = [self._start_in_time(plan, stored, trigger), *plan.kept.values()]
+        for unit, kwh in plan.kept.items():
+            if kwh and capacity_kwh and unit not in self.kept:
+                held, needed = apart(stored.tank_kwh, kwh)
+                reason = (
+                    f"{unit.name} stays on: {store.name} holds {held} kWh, "
+                    f"and {needed} kWh would safely bridge a new start"
+                )
+                self._plant.log("kept", reason, trigger, fill=store.fill)
+        self.kept = plan.kept
+        fills = [kwh / capacity_kwh for kwh in due_kwh if 0 < kwh < capacity_kwh]
+        self._marks.watch_due(tuple(fills))
+
+    def _start_in_time(self, plan: Allocation, stored: Stored, trigger: int | None) -> float:
+        """Gives the stored kWh at which to look again, or 0."""
+        plant, orders = self._plant, self._orders
+        units, load_kw = plant.units, plant.load_kw
+        dying_kw, idle = 0.0, bool(stored.capacity_kwh and stored.peak_kw)
+        for unit in units:
+            if unit.phase == STOPPING:
+                dying_kw += unit.floor_kw
+            if unit.on:
+                idle = False
+        self.foreseen_kw = drain_kw = max(plan.lack_kw + dying_kw, 0.0)
+        if not (idle or (drain_kw and (stored.usable_kw or dying_kw))):
+            return 0.0
+        loss_kw = plant.store.leak_per_h * stored.capacity_kwh
+
+        held_kwh = stored.tank_kwh * (1 - 1e-9)
+        far_kwh = max(2 * drain_kw + loss_kw, stored.peak_kw if idle else 0.0) * self._start_h
+        if held_kwh > far_kwh:
+            self.foreseen_kw = 2 * drain_kw if self._start_h else inf
+            return far_kwh
+        ahead = allocate_ahead(units, orders.setpoints, max(load_kw, 1e-9 * stored.peak_kw), stored)
+        next_kwh = 0.0
+        for unit in ahead.called:
+            hours = unit.wait_s() / HOUR
+            if unit.phase != OFF or not hours or not (load_kw > 0 or unit.idles):
+                continue
+            if unit in orders.shunned:
+                continue
+            kwh = max((drain_kw + loss_kw) * hours, stored.caution_kwh(unit, hours) if idle else 0)
+            if held_kwh > kwh:
+                next_kwh = max(next_kwh, kwh)
+            else:
+                reason = self._why.started_early(unit, ahead, trigger, hours, kwh)
+                self._switching.start_early(unit, reason, ahead, stored)
+        return next_kwh
