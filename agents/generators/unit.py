@@ -51,10 +51,10 @@ class HeatUnit(Agent):
     __slots__ = (
         "_alarm", "_averaging", "_cold_s", "_cycling", "_dying_kw", "_free_s", "_held_s",
         "_idle_kw", "_idle_since_kw", "_moving_on", "_output_kw", "_pause_alarm", "_phase",
-        "_plain_kw", "_request", "_short_row", "_signal", "_started_s", "_steady", "_taken_kw",
-        "_wanted", "_warm", "able", "cause", "circuit", "cycles", "down", "floor_kw", "fuel",
-        "fuel_kw", "fuels", "heat_kw", "idles", "light_by", "max_kw", "min_kw", "on", "on_draw",
-        "phase", "sink_c", "spec", "water",
+        "_plain_kw", "_request", "_short_row", "_signal", "_stale", "_started_s", "_steady",
+        "_taken_kw", "_wanted", "_warm", "able", "cause", "circuit", "cycles", "down", "floor_kw",
+        "fuel", "fuel_kw", "fuels", "heat_kw", "idles", "light_by", "max_kw", "min_kw", "on",
+        "on_draw", "phase", "sink_c", "spec", "water",
     )  # fmt: skip
 
     phases: ClassVar[tuple[str, ...]] = ("off", "starting", "running", "stopping", "down")
@@ -132,6 +132,8 @@ class HeatUnit(Agent):
         self._plain_kw = inf if self.cycles else self.min_kw
         """The least heat that it gives just as it is asked."""
         self._averaging = self._steady = self._moving_on = False
+        self._stale = False
+        """Whether its flows must be found again before the present settlement ends."""
         self._started_s = 0.0
         self._held_s = -inf
         """The end of min_on_h or min_off_h, until the log has said that it is held."""
@@ -191,8 +193,9 @@ class HeatUnit(Agent):
         unit, sim = self.spec, self.sim
         free_s, cold_s = self._free_s, self._cold_s
         while not (self._wanted and self.able):
-            self._warm = unit.cold_after_h is None or sim.now < cold_s
-            self._enter(DOWN if self.down and not self.paused else OFF)
+            was_warm, self._warm = self._warm, unit.cold_after_h is None or sim.now < cold_s
+            if not (self._cycling and self._warm == was_warm and self._within_band(OFF)):
+                self._enter(DOWN if self.down and not self.paused else OFF)
             if self._cycling and self._wanted:
                 return
             now = sim.now
@@ -220,12 +223,13 @@ class HeatUnit(Agent):
         self._enter(RUNNING)
         while self.sim.now < self._free_s and not self.down:
             yield self._wait(self._free_s)
-        cycled, self._cycling = self._cycling, False
+        waited = self._cycling or (self.cycles and self.spec.min_on_h)
+        self._cycling = False
         if self.floor_kw or not self._wanted:
             self.floor_kw = 0.0
             self._wanted = True  # the settlement of this instant says whether it still is
             self.circuit.alert()
-        elif self.cycles and not self.down and (cycled or self.spec.min_on_h):
+        elif waited and not (self.down or self._within_band(RUNNING)):
             self._move_on()
         while self._wanted and not self.down:
             yield self._wait(inf)
@@ -305,6 +309,7 @@ class HeatUnit(Agent):
         """
         unit, track, idle_kw, water = self.spec, self.track, self._idle_kw, self.water
         self.heat_kw = output_kw = kw
+        self._stale = False
         if kw >= self._plain_kw or (self._steady and self.min_kw <= kw <= self.max_kw):
             fuel_kw, ambient_kw, drive_kw, loss_kw = self.flows(kw)
         elif water is None:
@@ -328,14 +333,16 @@ class HeatUnit(Agent):
         if self._short_row:
             track.rows += track.pack(now, kw, fuel_kw, ambient_kw, loss_kw, drawn_kw, phase)
             return
-        more: Sequence[float] = (self.fuels.index(self.fuel),) if len(self.fuels) > 1 else ()
-        more = (*more, drive_kw) if self.driven else more
+        row = [now, kw, fuel_kw, ambient_kw, loss_kw, drawn_kw + drive_kw, phase]
+        if len(self.fuels) > 1:
+            row.append(self.fuels.index(self.fuel))
+        if self.driven:
+            row.append(drive_kw)
         if water is not None:
-            more = (*more, output_kw, water.kwh_per_k * (water.c - ROOM_C), water.c)
+            row += output_kw, water.kwh_per_k * (water.c - ROOM_C), water.c
         if self.gauges:
-            more = (*more, *self.readings(output_kw, drive_kw))
-        drawn_kw += drive_kw
-        track.rows += track.pack(now, kw, fuel_kw, ambient_kw, loss_kw, drawn_kw, phase, *more)
+            row += self.readings(output_kw, drive_kw)
+        track.rows += track.pack(*row)
 
     def idle(self) -> None:
         """Stay on with no load. With no water, that is a mean of cycling too."""
@@ -382,6 +389,13 @@ class HeatUnit(Agent):
                 self.floor_kw = least_kw
             self.circuit.alert()
         if self.heat_kw or self._output_kw:
+            self._renew_flows()
+
+    def _renew_flows(self) -> None:
+        """Find its flows again: now, or if its water hears of a settlement, once at its end."""
+        if self.circuit.unsettled and self in self.circuit.water.stirred:
+            self._stale = True
+        else:
             self.give(self.heat_kw)
 
     def _follow_sink(self) -> None:
@@ -480,7 +494,7 @@ class HeatUnit(Agent):
     def take(self, kw: float) -> bool:
         water = self.water
         assert water is not None
-        if kw != self._taken_kw or (water.drift_kw and water.now_c() != water.c):
+        if self._stale or kw != self._taken_kw or (water.drift_kw and water.now_c() != water.c):
             self._taken_kw = kw
             self._restate()
         self._thermostat(water)
@@ -624,8 +638,11 @@ class HeatUnit(Agent):
         water, firing = self.water, self._phase in (STARTING, RUNNING)
         if water is not None and (set_c := water.wanted_c(firing)) != water.set_c:
             water.aim_at(set_c)
-            self._restate()
+            self._steady = False
+            if self._stirs():
+                self.circuit.water.stirred.setdefault(self, 0.0)
             self.circuit.touch()
+            self._renew_flows()
 
     def _arrive(self) -> None:
         if not self._moving_on:
@@ -633,21 +650,35 @@ class HeatUnit(Agent):
 
     def _move_on(self) -> None:
         """Its water or its fire has changed. Within a cycle the circuit need not hear of that."""
-        water, circuit = self.water, self.circuit
+        water = self.water
         assert water is not None
         self._moving_on = True
         self._restate()
         self._moving_on = False
         if self.phase != RUNNING and not self._stirs():
             return  # it only cools
-        if (
+        if self._cycles_alone(water):
+            self._thermostat(water)
+        else:
+            self.circuit.touch()
+
+    def _cycles_alone(self, water: UnitWater) -> bool:
+        """Whether it serves a low load from its water, with nothing else in motion."""
+        circuit = self.circuit
+        return (
             0 < self.heat_kw < self.min_kw
             and not (self._taken_kw or water.raised or circuit.unsettled)
             and circuit.water.pipes not in circuit.water.stirred
-        ):
-            self._thermostat(water)
-        else:
-            circuit.touch()
+        )
+
+    def _within_band(self, phase: int) -> bool:
+        """Whether it cycles in this phase, and its water is not yet at the level that ends it."""
+        water = self.water
+        if water is None or self._phase != phase or self.light_by or not self._cycles_alone(water):
+            return False
+        if phase == RUNNING:
+            return water.now_c() < water.stop_c
+        return self._start_c(water, self.heat_kw) < water.now_c() < water.limit_c
 
     def _restate(self) -> None:
         self._steady = False

@@ -135,10 +135,11 @@ class HeatPumpAgent(HeatUnit):
         if was_down or self._lead or self._own_limits() != (self.min_kw, self.max_kw):
             self.reassess(outside or hindrance)
         elif self.heat_kw or self._output_kw:
-            self.give(self.heat_kw)
+            self._renew_flows()
         changed = was != (self.cop, self.sink_c) or source_c != self._logged_c
         if changed and (self.down or not self.heat_kw):
-            self._restate()
+            self._steady = False
+            self._renew_flows()
         self._logged_c = source_c
         if was_down or self.down:
             self.sim.catch_up()
