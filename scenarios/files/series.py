@@ -23,7 +23,7 @@ from .tables.joining import Paths, each, read_tables
 from .tables.numbers import MISSING_CODES, read_numbers, without_codes
 from .tables.rows import open_source
 from .tables.table import DataColumn, DataTable, line_list
-from .tables.units import heat_unit, irradiance_unit, temperature_unit
+from .tables.units import heat_unit, irradiance_unit, temperature_unit, to_celsius
 from .time.gaps import fill
 from .time.long_tables import one_series
 from .time.reading import Reading, describe
@@ -151,8 +151,7 @@ def _converted(
         name = columns.chosen_unit(table, column, options.unit, temperature_unit, "°C, °F or K")
         if name is None:
             table.notes.append(f"{column.title} states no unit and is read in °C")
-        to_celsius = {"°F": (values - 32) / 1.8, "K": values - 273.15, "0.1 °C": values / 10}
-        return to_celsius.get(name or "", values), name or "°C"
+        return to_celsius(values, name), name or "°C"
     read, usual = (irradiance_unit, "W/m2") if quantity == "sun" else (heat_unit, "kW")
     unit = columns.chosen_unit(table, column, options.unit, read, f"one such as {usual}")
     if unit is None:

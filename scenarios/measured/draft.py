@@ -13,8 +13,7 @@ from ..files.meter import rises
 from ..files.tables.columns import glance, stated_unit
 from ..files.tables.numbers import read_numbers
 from ..files.tables.table import DataColumn, DataTable
-from ..files.tables.units import fuel_unit, heat_unit, irradiance_unit, temperature_unit
-from .quantities import flow_m3_h
+from ..files.tables.units import flow_unit, fuel_unit, heat_unit, irradiance_unit, temperature_unit
 from .sheets import bare
 
 _OUTDOORS = r"outdoor|outside|aussen|au.en|exter|estern|buiten|amb|\b(at|oat|ta|ute)\b"
@@ -127,7 +126,7 @@ def _guess(table: DataTable, column: DataColumn) -> tuple[str, str, str]:
     agent, sensor = next((p[1:] for p in _PLACES if re.search(p[0], said)), ("boilers.main", ""))
     if irradiance_unit(label):
         return f"weather.{'dni' if 'dni' in said else 'ghi'}_w_m2", "", holds
-    if flow_m3_h(label) and "kg" not in said:
+    if flow_unit(label) and "kg" not in said:
         return f"{agent}.flow_m3_h", "", holds
     unit = None if temperature_unit(label) else stated_unit(table, column, heat_unit)
     if unit or fuel_unit(label):

@@ -11,13 +11,22 @@ from ...sim.errors import InputError
 from ...sim.series import HOUR, Floats, Steps
 from ..files.meter import metered_power, rises
 from ..files.tables.cells import quoted, tidy, words
-from ..files.tables.columns import chosen_unit
+from ..files.tables.columns import column_unit
 from ..files.tables.numbers import MISSING_CODES, read_numbers, without_codes
 from ..files.tables.table import DataColumn, line_list
-from ..files.tables.units import Unit, fuel_unit, heat_unit, irradiance_unit, temperature_unit
+from ..files.tables.units import (
+    Unit,
+    flow_unit,
+    fuel_unit,
+    heat_unit,
+    irradiance_unit,
+    temperature_unit,
+    to_celsius,
+)
 from ..files.time.stuck import Quantity, without_stuck
 from ..signals import MeasuredSignal
 from .sheets import Sheet, Wanted
+from .signal_units import mass_unit, share_unit, signal_unit, time_unit
 from .targets import Target
 
 T = TypeVar("T")
@@ -30,8 +39,7 @@ LEAST_STOCK_STEPS = 3
 
 _OFF = {"off", "false", "no", "aus", "nein", "arret", "non"}
 _ON = {"on", "true", "yes", "ein", "an", "ja", "marche", "oui"}
-_M3 = {"m3": 1.0, "l": 1e-3, "kg": 1e-3, "t": 1.0, "gal": 0.003785411784}
-_PER_HOUR = {"h": 1.0, "hr": 1.0, "hour": 1.0, "min": 60.0, "s": 3600.0, "sec": 3600.0}
+_DEGREES, _FLOWS = "°C, °F or K", "m3/h, l/h, l/min, l/s or m3/s"
 
 
 def wanted_by(signal: MeasuredSignal, key: str) -> list[Wanted]:
@@ -41,14 +49,6 @@ def wanted_by(signal: MeasuredSignal, key: str) -> list[Wanted]:
 def water_kwh_per_m3_k(celsius: Floats) -> Floats:
     """Density times specific heat of water, within 0.4% from 10 to 95 °C."""
     return (1001.1 - 0.0867 * celsius - 0.0035 * celsius**2) * 4.19 / 3600
-
-
-def flow_m3_h(label: str) -> float | None:
-    """How many m³/h one of a heading's unit is. A kg counts as a litre."""
-    text = tidy(label).lower().replace("_", "/").replace("^", "")
-    text = re.sub(r"\blpm\b", "l/min", re.sub(r"\bgpm\b", "gal/min", text))
-    found = re.search(rf"(?<![a-z])({'|'.join(_M3)}) ?/ ?({'|'.join(_PER_HOUR)})\b", text)
-    return _M3[found[1]] * _PER_HOUR[found[2]] if found else None
 
 
 @attrs.define
@@ -84,21 +84,34 @@ class Conversion:
 
     def _one(self, wanted: Wanted) -> Steps:
         form, timeline = self.target.form, self.sheet.timeline
+        if form in ("status", "count") and self.signal.unit:
+            self.sheet.table.notes.append(
+                f"the key unit has no effect on {self.sheet.columns[wanted].title}, whose numbers "
+                "are taken as they are written; scale changes them"
+            )
         if form == "status":
             return timeline.steps(self._status(wanted))
         column, values = self.sheet.columns[wanted], self._numbers(wanted, self.signal.scale)
         if form == "power":
             return self._power(column, values)
         if form == "count":
+            if re.search(r"(/| per )(h|hour|d|day)\b|[(\[](h|min|s)[)\]]", " ".join(column.labels)):
+                self.sheet.table.notes.append(
+                    f"{column.title} is read as a number of starts, whatever its unit says"
+                )
             return self._rate(column, values, "starts")
         if form == "temperature":
-            values = self._celsius(column, values, self.signal.unit)
+            values = self._celsius(column, values, self._unit(column, temperature_unit, _DEGREES))
         elif form == "sun":
             unit = self._unit(column, irradiance_unit, "W/m2 or J/cm2") or Unit("", "W/m²", 1.0)
             values = values * unit.factor / (timeline.hours if unit.base == "Wh/m²" else 1)
             values = self._alive(column, values, "sun", self.stuck or "gap")
         elif form == "flow":
-            values = values * (self._unit(column, flow_m3_h, "m3/h, l/min or l/s") or 1.0)
+            unit = self._unit(column, flow_unit, _FLOWS)
+            values = values * unit.factor if unit else values
+        elif form == "mass":
+            unit = self._unit(column, mass_unit, "kg, t or lb")
+            values = values * unit.factor if unit else values
         elif form == "share":
             values = self._share(column, values)
         return timeline.steps(values)
@@ -113,7 +126,20 @@ class Conversion:
         return values if scale is None else values * scale
 
     def _unit(self, column: DataColumn, read: Callable[[str], T | None], known: str) -> T | None:
-        return chosen_unit(self.sheet.table, column, self.signal.unit, read, known)
+        signal = self.signal
+        return signal_unit(self.sheet.table, column, signal.unit, read, known, bool(signal.scale))
+
+    def _headed_unit(
+        self, column: DataColumn, read: Callable[[str], T | None], known: str
+    ) -> T | None:
+        """The unit of a further column, to which the keys unit and scale do not apply."""
+        try:
+            return signal_unit(self.sheet.table, column, None, read, known)
+        except InputError:
+            raise InputError(
+                f"{column.title} is in a unit that is not known here; choose another column, or "
+                f"convert it to {known} and say so in its heading"
+            ) from None
 
     def _alive(
         self, column: DataColumn, values: Floats, quantity: Quantity, stuck: str | None
@@ -151,7 +177,7 @@ class Conversion:
         return np.where(np.isnan(values), np.nan, on)
 
     def _share(self, column: DataColumn, values: Floats) -> Floats:
-        if "%" in (self.signal.unit or " ".join(column.labels)):
+        if self._unit(column, share_unit, '"%", or "1" for a share from 0 to 1') == "%":
             return values / 100
         if (values > 1.5).any():
             raise InputError(
@@ -160,15 +186,9 @@ class Conversion:
             )
         return values
 
-    def _celsius(self, column: DataColumn, values: Floats, given: str | None) -> Floats:
+    def _celsius(self, column: DataColumn, values: Floats, unit: str | None) -> Floats:
         table, outdoors = self.sheet.table, self.target.section == "weather"
-        unit = chosen_unit(table, column, given, temperature_unit, "°C, °F or K")
-        if unit == "°F":
-            values = (values - 32) / 1.8
-        elif unit == "K":
-            values = values - 273.15
-        elif unit == "0.1 °C":
-            values = values / 10
+        values = to_celsius(values, unit)
         low, high = POSSIBLE_C[outdoors]
         high = 1500.0 if re.search("fire|flame|flue", self.target.quantity) else high
         wild, known = (values < low) | (values > high), values[~np.isnan(values)]
@@ -257,15 +277,14 @@ class Conversion:
         keys = ("flow_column", "supply_column", "return_column")
         flow, *pair = (wanted_by(self.signal, key)[0] for key in keys)
         column = self.sheet.columns[flow]
-        size = self._unit(column, flow_m3_h, "m3/h, l/h, l/min, l/s or m3/s")
-        if size is None:
+        if not (unit := self._unit(column, flow_unit, _FLOWS)):
             raise InputError(f'{column.title} states no unit; give it, as unit = "m3/h" or "l/min"')
-        m3_h = self._numbers(flow, self.signal.scale) * size
+        m3_h = self._numbers(flow, self.signal.scale) * unit.factor
         temperatures = []
         for wanted in pair:
             values = self._numbers(wanted)
             kelvin = "K" if (values > 200).sum() > (values <= 200).sum() else None
-            stated = temperature_unit(" ".join(self.sheet.columns[wanted].labels))
+            stated = self._headed_unit(self.sheet.columns[wanted], temperature_unit, _DEGREES)
             temperatures.append(self._celsius(self.sheet.columns[wanted], values, stated or kelvin))
         supply_c, return_c = temperatures
         capacity = self.signal.kwh_per_m3_k or water_kwh_per_m3_k(return_c)
@@ -274,7 +293,11 @@ class Conversion:
     def duty(self) -> Floats:
         """The share of the time for which the auger runs."""
         keys = ("run_column", "pause_column")
-        run, pause = (self._numbers(wanted_by(self.signal, key)[0]) for key in keys)
+        pair = [wanted_by(self.signal, key)[0] for key in keys]
+        run, pause = map(self._numbers, pair)
+        run_s, pause_s = (column_unit(self.sheet.columns[one], time_unit) for one in pair)
+        if run_s and pause_s:
+            pause = pause * (pause_s / run_s)
         return run / np.where(run + pause == 0, 1.0, run + pause)
 
     def _auger_kw(self) -> float:
@@ -288,7 +311,8 @@ class Conversion:
         wanted, timeline = wanted_by(self.signal, "stock_column")[0], self.sheet.timeline
         if wanted not in self.sheet.columns:
             return 0.0, 0.0, 0
-        moves = np.diff(self._numbers(wanted))
+        unit = self._headed_unit(self.sheet.columns[wanted], mass_unit, "kg")
+        moves = np.diff(self._numbers(wanted, unit and unit.factor))
         rows = np.flatnonzero(moves != 0)
         if not (falls := -moves[moves < 0]).size:
             return 0.0, 0.0, 0

@@ -18,6 +18,7 @@ from ...sim.data_file import DataFile
 from ...sim.errors import InputError
 from ...sim.series import Floats
 from ..files.tables.cells import NO_VALUE, words
+from ..files.tables.columns import row_unit
 from ..files.tables.dates import civil, day_numbers
 from ..files.tables.joining import joined, joint_name
 from ..files.tables.numbers import read_numbers
@@ -136,7 +137,8 @@ def _parts(
         for one in (one for one in wanted if one.series == series):
             try:
                 table = table or (chosen_series(whole, series) if series else whole)
-                columns[one] = _column(table, one.column)
+                column = _column(table, one.column)
+                columns[one] = _with_row_unit(table, column) if column.kind == "number" else column
             except InputError as error:
                 if "did you mean" in str(error) or one not in absent:
                     absent[one] = str(error)
@@ -160,6 +162,12 @@ def _parts(
         lean = [attrs.evolve(kept[number], number=at) for at, number in enumerate(numbers, 1)]
         places = {one: numbers.index(column.number) for one, column in columns.items()}
         yield attrs.evolve(table, columns=lean, notes=list(table.notes)), places, options_here
+
+
+def _with_row_unit(table: DataTable, column: DataColumn) -> DataColumn:
+    """A column of units is not kept, so what it says goes below the heading."""
+    unit = row_unit(table, column, lambda cell: cell.strip("[]() ").lower())
+    return attrs.evolve(column, labels=(*column.labels, f"[{unit}]")) if unit else column
 
 
 def _tells_time(column: DataColumn, dated: bool) -> bool:

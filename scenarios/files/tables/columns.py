@@ -224,7 +224,7 @@ def chosen_unit(
     own = {unit: label for label in column.labels if (unit := read(label))}
     if given is None:
         # "ct/kWh" below "price per kWh" only completes it.
-        if len({str(getattr(unit, "name", unit)).removeprefix("cents ") for unit in own}) > 1:
+        if len({str(unit).removeprefix("cents ") for unit in own}) > 1:
             first, second = (
                 quoted(re.sub(r".*[(\[](.+)[)\]]$", r"\1", label))
                 for label in list(own.values())[:2]
@@ -239,7 +239,6 @@ def chosen_unit(
         raise InputError(f"{table.name}: the unit {quoted(given)} is not known here; use {known}")
     if stated and stated != unit and unit not in own:
         table.notes.append(
-            f"{column.title} states {getattr(stated, 'name', stated)}, "
-            f"but is read in {given}, as the setting unit says"
+            f"{column.title} states {stated}, but is read in {given}, as the setting unit says"
         )
     return unit

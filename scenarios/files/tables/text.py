@@ -79,7 +79,7 @@ def decode(
             f'"{encoding}" is not an encoding; write one such as "utf-8" or "cp1250"'
         ) from None
     except UnicodeError as error:
-        start = getattr(error, "start", 0)
+        start = error.start if isinstance(error, UnicodeDecodeError) else 0
         line = data[:start].count(b"\n") + 1
         raise InputError(
             f"{name}, line {line}: the text is in an unknown or damaged encoding; "

@@ -5,6 +5,7 @@ from typing import Literal
 
 import attrs
 
+from ....sim.series import Floats
 from .cells import tidy
 
 _BTU_KWH = 1055.05585262 / 3.6e6  # the International Table Btu
@@ -24,7 +25,10 @@ _M3 |= dict.fromkeys(("gal", "gallon", "us gal", "us gallon"), _GALLON_M3)
 _M3 |= {"bbl": 42 * _GALLON_M3, "barrel": 42 * _GALLON_M3, "imperial gallon": 4.54609e-3}
 _M3 |= {"cubic feet": _CUBIC_FOOT_M3, "ccf": 100 * _CUBIC_FOOT_M3, "mcf": 1e3 * _CUBIC_FOOT_M3}
 _PER_HOUR = {"h": 1.0, "hr": 1.0, "hour": 1.0, "s": 3600.0, "d": 1 / 24, "day": 1 / 24}
-_PER_HOUR |= {"std": 1.0, "tag": 1 / 24, "jour": 1 / 24}
+_PER_HOUR |= {"std": 1.0, "tag": 1 / 24, "jour": 1 / 24, "min": 60.0, "sec": 3600.0}
+_OF_WATER_M3 = _M3 | {"dm3": 1e-3, "ft3": _CUBIC_FOOT_M3} | {k: kg / 1e3 for k, kg in _KG.items()}
+_DEGREES = {"°C": (0.0, 1.0), "°F": (32.0, 1.8), "K": (273.15, 1.0), "0.1 °C": (0.0, 10.0)}
+"""Each unit's value at 0 °C, and how much that rises with each kelvin."""
 _SPELLED = (
     (r"\b(?:(k)ilo|(m)ega|(g)iga)?-?(?:(w)att|(j)oule)(?=s?\b|-?hour|stunde)", r"\1\2\3\4\5"),
     (r"\b([km]) (wh?)\b(?! ?/? ?m-?2)", r"\1\2"),
@@ -61,6 +65,9 @@ _HEAT = re.compile(
     r"(?: ?(?:/|per ) ?(?P<per>\w+)| (?P<hourly>hr?)$)?(?!\w)"
 )
 _FUEL = re.compile(rf"(?<![\w/])(?<!per )(?<!/ )({_any_of(_KG, _M3)})[sn]?( ?/ ?h)?$")
+_FLOW = re.compile(
+    rf"(?<![a-z])({_any_of(_OF_WATER_M3)})s?(?: ?/ ?| per |(?<=m3) ?)({_any_of(_PER_HOUR)})\b"
+)
 _AMOUNT = re.compile(
     rf"(?:(?P<count>[1-9]\d?[ ,.']?000|[1-9]\d*|thousand|million) ?)?"
     rf"(?P<unit>{_any_of(_KWH, _KG, _M3)})(?:s|(?<=wh)(?:el?|th))?\b"
@@ -74,6 +81,9 @@ class Unit:
     name: str = attrs.field(eq=False)
     base: Literal["kW", "kWh", "kg", "m³", "kg/h", "m³/h", "W/m²", "Wh/m²"]
     factor: float = attrs.field(eq=lambda factor: f"{factor:.9g}")
+
+    def __str__(self) -> str:
+        return self.name
 
 
 def _plain(text: str) -> str:
@@ -151,6 +161,17 @@ def fuel_unit(label: str) -> Unit | None:
     return None
 
 
+def flow_unit(label: str) -> Unit | None:
+    """The flow of water in a heading. A kg counts as a litre."""
+    text = _plain(re.sub(r"(?i)(?<![a-z])(l|kg|gal)_(?=(h|min|s|d)\b)", r"\1/", label))
+    for short, spelled in (("lp", "l"), ("gp", "gal"), ("cf", "ft3")):
+        text = re.sub(rf"\b{short}(?:(h|s)|(m))\b", rf"{spelled}/\1\2", text)
+    if not (found := _FLOW.search(re.sub(r"/m\b", "/min", text))):
+        return None
+    amount, per = found.groups()
+    return Unit(f"{_shown(amount)}/{per}", "m³/h", _OF_WATER_M3[amount] * _PER_HOUR[per])
+
+
 def _shown(name: str) -> str:
     known = "W kW MW GW MBH Wh kWh MWh GWh J kJ MJ GJ TJ Gcal Btu kBtu MMBtu Nm3 Sm3"
     return next((unit for unit in known.split() if unit.lower() == name), name).replace("3", "³")
@@ -200,12 +221,24 @@ def temperature_unit(label: str) -> str | None:
         ("K", "k", "kelvin"),
     ):
         if re.search(
-            rf"{word}|(° ?|\bdeg(rees?|\.)? ?|grad ?|\bo){letter}\b|[(\[]{letter}[)\]]|\b{letter}$",
+            rf"{word}|(° ?|\bdeg(rees?|\.)? ?|grad ?|\bo){letter}\b|\b{letter}$"
+            rf"|[(\[][?\ufffd]*{letter}[)\]]",  # a code page may have lost the sign for degrees
             text,
         ):
             tenths = re.search(r"\b(0[.,]1|1/10|tenths?|zehntel)\b", text)
             return "0.1 °C" if tenths and unit == "°C" else unit
     return None
+
+
+def to_celsius(values: Floats, unit: str | None) -> Floats:
+    """Values in one of the units of `temperature_unit`. With None they are in °C."""
+    zero, per_k = _DEGREES[unit or "°C"]
+    return (values - zero) / per_k
+
+
+def from_celsius(values: Floats, unit: str) -> Floats:
+    zero, per_k = _DEGREES[unit]
+    return values * per_k + zero
 
 
 def irradiance_unit(label: str) -> Unit | None:

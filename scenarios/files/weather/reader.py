@@ -13,7 +13,7 @@ from ..tables import columns
 from ..tables.joining import Paths
 from ..tables.numbers import read_numbers, without_codes
 from ..tables.table import DataColumn, DataTable, line_list
-from ..tables.units import temperature_unit
+from ..tables.units import from_celsius, temperature_unit, to_celsius
 from ..time.gaps import LongGapError, fill
 from ..time.reading import Reading, describe
 from ..time.stuck import without_stuck
@@ -183,9 +183,7 @@ def _temperatures(form: WeatherFormat, column: DataColumn, options: DataFile) ->
         table.notes.append(f"{column.title} states no unit and is read in °C")
     codes = [*_CODES, 999.0, 999.9, *([99.9] if unit != "°F" else [])]
     codes = [code for code in codes if abs(code) > 100 or unit != "0.1 °C"]
-    values = _values(form, column, options, codes)
-    to_celsius = {"°F": (values - 32) / 1.8, "K": values - 273.15, "0.1 °C": values / 10}
-    return to_celsius.get(unit or "", values), unit or "°C"
+    return to_celsius(_values(form, column, options, codes), unit), unit or "°C"
 
 
 def _mean(degrees: Floats, timeline: Timeline) -> float:
@@ -221,11 +219,11 @@ def _point_out(table: DataTable, degrees: Floats, timeline: Timeline, unit: str)
                 "empty the cell"
             )
         return None
-    raw = {"°F": values * 1.8 + 32, "K": values + 273.15, "0.1 °C": values * 10}.get(unit, values)
-    others = {"°C": raw, "K": raw - 273.15, "°F": (raw - 32) / 1.8}
+    raw = from_celsius(values, unit)
+    others = {other: to_celsius(raw, other) for other in ("°C", "K", "°F")}
     # Fahrenheit that would reach 48 °C or -35 °C, or swing 20 K a day, is less likely than tenths.
     if np.allclose(raw, raw.round()):
-        tenths = {"0.1 °C": raw / 10}
+        tenths = {"0.1 °C": to_celsius(raw, "0.1 °C")}
         wide = raw.max() > 118 or raw.min() < -30 or swing > 35
         others = tenths | others if wide else others | tenths
     remedies = [

@@ -5,11 +5,13 @@ import numpy as np
 
 from ....sim.data_file import DataFile
 from ....sim.errors import InputError
-from ..tables.cells import words
+from ..tables.cells import quoted, words
 from ..tables.columns import TEMPERATURE_WORDS
 from ..tables.joining import Paths, each, joined, read_tables
+from ..tables.numbers import read_numbers, without_codes
 from ..tables.rows import open_source
 from ..tables.table import DataTable, read_table
+from ..tables.units import to_celsius
 from ..time.long_tables import one_series
 from .columns import plain_format
 from .format import WeatherFormat
@@ -33,6 +35,7 @@ def format_of(paths: Paths, options: DataFile) -> WeatherFormat:
     forms = [form]
     for path in others:
         forms.append(_alike(form, recognise(open_source(path, options), options), path.name))
+    forms = _in_one_unit(forms, options)
     offsets = [one.stamps.offset_s for one in forms if one.stamps.offset_s is not None]
     stamps = attrs.evolve(
         form.stamps,
@@ -42,7 +45,39 @@ def format_of(paths: Paths, options: DataFile) -> WeatherFormat:
     )
     table = joined(one.table for one in forms)
     columns = tuple(table.find(column.name) or column for column in stamps.columns)
-    return attrs.evolve(form, table=table, stamps=attrs.evolve(stamps, columns=columns))
+    return attrs.evolve(
+        form,
+        table=table,
+        stamps=attrs.evolve(stamps, columns=columns),
+        units={name: unit for one in forms for name, unit in one.units.items()},
+        missing=tuple({code for one in forms for code in one.missing}),
+    )
+
+
+def _in_one_unit(forms: list[WeatherFormat], options: DataFile) -> list[WeatherFormat]:
+    """A column that only some of the files have in tenths of a degree is turned into degrees."""
+    for name in dict.fromkeys(name for form in forms for name in form.units):
+        files = {form.units[name]: form.table.name for form in forms if name in form.units}
+        if files.keys() == {"°C", "0.1 °C"}:
+            forms = [_in_degrees(form, name, options) for form in forms]
+        elif len(files) > 1:
+            said = " and ".join(f"{unit} in {file}" for unit, file in files.items())
+            raise InputError(f"{quoted(name)} has the unit {said}; name only files with one unit")
+    return forms
+
+
+def _in_degrees(form: WeatherFormat, name: str, options: DataFile) -> WeatherFormat:
+    if not (column := form.table.find(name)):
+        return form
+    mark = options.decimal or ("comma" if "," in column.text else "point")
+    numbers = without_codes(
+        form.table, column, read_numbers(form.table, column, mark), [-999.0, -9999.0]
+    )
+    text = "\n".join(f"{value:.2f}" for value in to_celsius(numbers, form.units[name]))
+    text = text.replace("nan", "").replace(".", "," if options.decimal == "comma" else ".")
+    columns = [one.holding(text) if one is column else one for one in form.table.columns]
+    table = attrs.evolve(form.table, columns=columns)
+    return attrs.evolve(form, table=table, units=form.units | {name: "°C"})
 
 
 def _one_place(table: DataTable, options: DataFile) -> DataTable:
@@ -57,6 +92,8 @@ def _alike(first: WeatherFormat, form: WeatherFormat | None, name: str) -> Weath
         fault = f"and {first.table.name} cannot be joined, since a typical year has no dates"
     elif (form.stamps.zone, form.stamps.at_end) != (first.stamps.zone, first.stamps.at_end):
         fault = f"keeps another clock than {first.table.name}"
+    elif (form.sun_at_s, form.sun_before) != (first.sun_at_s, first.sun_before):
+        fault = f"has its irradiance at another time of the step than {first.table.name}"
     elif any(
         here is not None and there is not None and abs(here - there) > _SAME_PLACE_DEG
         for here, there in zip(first.site[:2], form.site[:2], strict=True)

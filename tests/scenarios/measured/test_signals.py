@@ -57,12 +57,85 @@ def test_heat_from_a_flow_and_two_temperatures(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("unit", "m3_h"), [("l/hr", 0.01), ("l/sec", 36), ("LPM", 0.6), ("gpm", 2.27125)]
+    ("unit", "m3_h"),
+    [
+        *(("l/hr", 0.01), ("l/sec", 36), ("LPM", 0.6), ("gpm", 2.27125), ("l/d", 0.01 / 24)),
+        *(("m³/d", 10 / 24), ("m3h", 10), ("litres per min", 0.6), ("cfm", 16.9901), ("t/h", 10)),
+    ],
 )
 def test_a_flow_in_another_unit_is_not_taken_for_cubic_metres(tmp_path, unit, m3_h):
     file = write(tmp_path / "log.csv", {f"v [{unit}]": [10, 10], "q": [4, 4]}, 30)
     signals = {"boilers.main.flow_m3_h": {"column": "v"}, "boilers.main.heat_kw": {"column": "q"}}
     assert audited(file, signals).steps("main", "flow_m3_h").values[0] == approx(m3_h, rel=1e-5)
+
+
+def first_value(tmp_path, heading, path, **keys):
+    file = write(tmp_path / "log.csv", {heading: [0.5, 0.5]}, 60)
+    run = audited(file, {path: {"column": "2", **keys}})
+    (series,) = next(iter(run.series.values())).values()
+    return series.values[0], run.scenario["warnings"]
+
+
+HEAT, FLOW, WATER = (f"boilers.b.{one}" for one in ("heat_kw", "flow_m3_h", "water_c"))
+SUN, STOCK, FILL = "weather.ghi_w_m2", "silos.s.stock_kg", "tanks.t.fill"
+
+
+@pytest.mark.parametrize(
+    ("path", "unit", "known"),
+    [
+        *((FLOW, unit, "m3/h") for unit in ("[ml/s]", "l/week", "(kW)", "[0.1 l/min]", "[m³]")),
+        *((HEAT, unit, "kW") for unit in ("[hp]", "(kVA)", "[kWh x 1000]", "[W/m²]", "[tons]")),
+        *((WATER, unit, "°C") for unit in ("[°R]", "[mV]", "(Ohm)", "[%]", "[0.01 °C]", "[kW]")),
+        *((SUN, unit, "W/m2") for unit in ("[lux]", "[Btu/ft2h]", "[0.1 W/m2]", "[kWh]")),
+        *((STOCK, unit, "kg") for unit in ("[m³]", "[%]", "[cm]")),
+        *((FILL, unit, "1") for unit in ("[‰]", "[kWh]")),
+    ],
+)
+def test_a_unit_that_is_not_known_is_refused_until_one_is_given(tmp_path, path, unit, known):
+    with pytest.raises(bh.InputError, match=r"unit.*scale"):
+        first_value(tmp_path, f"v {unit}", path)
+    assert first_value(tmp_path, f"v {unit}", path, unit=known, scale=2)[0] == 1
+    with pytest.raises(bh.InputError, match='"furlong" is not known'):
+        first_value(tmp_path, "v", path, unit="furlong")
+
+
+@pytest.mark.parametrize(
+    ("path", "heading", "keys", "value", "warned"),
+    [
+        (STOCK, "v [t]", {}, 500, False),
+        (STOCK, "v", {"unit": "t"}, 500, False),
+        (FILL, "v (percent)", {}, 0.005, False),
+        (FILL, "v [-]", {}, 0.5, False),
+        (WATER, "v [?F]", {}, -17.5, False),
+        (WATER, "v [0.1 °C]", {}, 0.05, False),
+        (WATER, "tank (1000 l) top (A)", {}, 0.5, False),
+        (WATER, "tank (top) [°]", {}, 0.5, False),
+        (HEAT, "heat in/out (HP)", {}, 0.5, False),
+        (HEAT, "v [RT]", {}, 0.5, True),
+        ("boilers.b.starts", "v [1/h]", {}, 0.5, True),
+        ("boilers.b.burning", "v [W]", {"unit": "kW", "above": 1}, 0, True),
+    ],
+)
+def test_what_is_no_unit_is_part_of_the_name(tmp_path, path, heading, keys, value, warned):
+    found, warnings = first_value(tmp_path, heading, path, **keys)
+    assert (found, bool(warnings)) == (approx(value), warned)
+
+
+def test_a_column_of_units_is_heeded(tmp_path):
+    signals = {"heat_kw": "value"}
+    assert source(tmp_path, {"value": [500] * 2, "unit": ["W"] * 2}, signals, 60).heat_kwh == 1
+    with pytest.raises(bh.InputError, match='"l/d", which is not known'):
+        source(tmp_path, {"value": [500] * 2, "unit": ["l/d"] * 2}, signals)
+
+
+def test_the_further_columns_of_a_signal_have_their_own_units(tmp_path):
+    columns = {"run [s]": [20] * 2, "pause [min]": [1] * 2}
+    signal = {"run_column": "run", "pause_column": "pause", "kg_per_min": 0.1, "kwh_per_kg": 5}
+    assert source(tmp_path, columns, {"fuel_kw": signal}, 10).fuel_kg == approx(0.5)
+    columns = {"v [l/min]": [10, 10], "out [mV]": [60] * 2, "in": [40, 40]}
+    signal = {"flow_column": "v", "supply_column": "out", "return_column": "in"}
+    with pytest.raises(bh.InputError, match=r"out \[mV\]. is in a unit that is not known"):
+        source(tmp_path, columns, {"heat_kw": signal})
 
 
 def test_fuel_from_an_augers_duty(tmp_path):

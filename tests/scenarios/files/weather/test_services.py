@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import pytest
 from boilerhouse.scenarios.files.weather.reader import read_weather
-from boilerhouse.sim.data_file import WeatherFile
+from boilerhouse.sim.data_file import DataFile, WeatherFile
 from boilerhouse.sim.errors import InputError
 from pytest import approx
 from sample_files import EPW_ROW, HOURS, SAMPLES, day, epw
@@ -84,6 +84,15 @@ def test_knmi_s_hours(weather):
 def test_knmi_s_days(weather, names, cells):
     text = f"# STN,YYYYMMDD,{names}\n999,20250313,{cells}\n999,20250314,{cells}\n"
     assert weather(text).mean_temperature_c == approx(10.5)
+
+
+@pytest.mark.parametrize("cells", [("105", "10.5"), ("10.5", "105"), ("", "10.5")])
+def test_each_of_knmi_s_files_has_its_own_tenths(tmp_path, cells):
+    paths = [tmp_path / "a.txt", tmp_path / "b.txt"]
+    for place, (path, cell) in enumerate(zip(paths, cells, strict=True)):
+        rows = "".join(f"999,202503{13 + 2 * place + n},30,{cell}\n" for n in (0, 1))
+        path.write_text("# STN,YYYYMMDD,FG,TG\n" + rows, encoding="utf-8")
+    assert read_weather(paths, DataFile(), "UTC").mean_temperature_c == approx(10.5)
 
 
 @pytest.mark.parametrize(
