@@ -164,6 +164,8 @@ def _check_scenario(scenario: "Scenario", as_json: bool) -> None:
     print_table([("period", f"{start} to {end} ({calendar.timezone})")])
     for sentence in (*filled, *derived):
         say(f"  {sentence}")
+    if "measured" in scenario.document:
+        say(f"  To check the signals of [measured], use: boilerhouse audit {scenario.label}")
     for path, reading in scenario.readings.items():
         say(f"\n{path}")
         _show(reading, files[path])

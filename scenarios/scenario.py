@@ -1,12 +1,13 @@
 """A checked scenario, with all its inputs read."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from ..sim.errors import refuse
+from ..sim.errors import InputError, refuse
 from ..sim.layout import Layout
 from ..sim.run import FORMAT
 from ..sim.spec import Spec
@@ -78,7 +79,13 @@ def checked(
     if not faults.problems and not any(entry.section.agents for entry in entries):
         faults.problems.append("there is no plant; add tables such as [loads.NAME], [boilers.NAME]")
     if faults.problems or inputs is None:
-        raise refuse(label, faults.problems)
+        error = refuse(label, faults.problems)
+        if "measured" in document and re.search(": missing|there is no plant", str(error)):
+            raise InputError(
+                f"{error}\nOnly a simulation needs a whole plant. To read the records of "
+                f"[measured], use: boilerhouse audit {label}"
+            )
+        raise error
 
     fit_presets(entries)
     entries = with_defaults(entries)

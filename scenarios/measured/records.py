@@ -65,6 +65,7 @@ class Records:
     """By path, such as ``boilers.main.heat_kw``."""
     calendar: Calendar
     """The scenario's period, or else all that any signal covers."""
+    warm_up_days: float
     tables: dict[str, dict[str, dict[str, Any]]]
     """The keys of agents and fuels by section and name, as far as they are given."""
     kwh_per_kg: dict[str, float]
@@ -139,6 +140,7 @@ def read_records(document: dict[str, Any], label: str, files: Files | None = Non
     return Records(
         signals,
         calendar,
+        period.warm_up_days,
         tables,
         reader.kwh_per_kg,
         layout.name if layout else None,

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.csv_files import as_text
+from ...analysis.inspection.window import warm_up_s
 from ...scenarios.measured.targets import PHASE_SIGNALS, target_of
 from ...sim.errors import InputError, as_path
 from ...sim.run import Run
@@ -47,6 +48,8 @@ def save_records(run: Run, folder: str | PathLike[str]) -> Path:
         for path, keys in own.items()
     }
     period = {key: run.scenario["period"][key] for key in ("start", "end", "timezone")}
+    if warm_up_s(run.scenario, calendar):
+        period["warm_up_days"] = run.scenario["period"]["warm_up_days"]
     head = {"name": f"{run.name}, as simulated records", "period": period}
     mapping = (
         head | _burners(run) | {"measured": {"files": TABLE, "stuck": "keep", "signals": signals}}

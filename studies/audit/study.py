@@ -121,7 +121,8 @@ def measured_run(records: Records, stored: dict[str, Any]) -> Run:
     period = {"start": calendar.time(0), "end": calendar.time(calendar.duration_s)}
     scenario = stored | {
         "period": {key: at.isoformat() for key, at in period.items()}
-        | {"timezone": calendar.timezone},
+        | {"timezone": calendar.timezone}
+        | ({"warm_up_days": records.warm_up_days} if records.warm_up_days else {}),
         "measured": {p: as_table(one.signal, defaults=False) for p, one in records.signals.items()},
         "warnings": [*records.warnings, *_of_phases(own)],
         "filled": list(records.filled),

@@ -5,6 +5,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import boilerhouse as bh
+import pytest
 from pytest import approx
 from records import FIRST, audited, cycling, write
 
@@ -90,6 +91,25 @@ def test_the_commands_work_on_its_folder(cli, tmp_path):
     assert "is measured" in cli("invest", "stored", "--baseline", "stored").err
     report = bh.report(bh.open_run("stored"))
     assert all(report.chart(name).data for name in report.charts)
+
+
+def test_a_warm_up_is_left_out_as_in_a_simulation(cli, tmp_path):
+    file = write(tmp_path / "log.csv", {"q": [9] * 24 + [2] * 24}, 60)
+    run = audited(file, {"boilers.wood.heat_kw": "q"}, period={"warm_up_days": 1})
+    assert bh.summarize(run).sources["wood"].heat_kwh == 48
+    assert "with 1 day of warm-up" in cli("report", run.save("run")).out
+    simulated = bh.simulate(bh.load(PLANT, {"period.warm_up_days": 0.5}))
+    again = bh.summarize(bh.audit(bh.save_records(simulated, "sample")))
+    assert again.fuel_kwh == approx(bh.summarize(simulated).fuel_kwh, rel=1e-5)
+
+
+@pytest.mark.parametrize("plant", ["", "boilers.wood.max_kw = 9", "loads.site.constant_kw = 1"])
+def test_check_points_to_audit(cli, tmp_path, plant):
+    write(tmp_path / "log.csv", {"q": [5, 5]}, 60)
+    measured = 'measured = { files = "log.csv", signals = { "boilers.wood.heat_kw" = "q" } }'
+    Path("log.toml").write_text(f"{plant}\n{measured}", encoding="utf-8")
+    said = cli("check", "log.toml")
+    assert "use: boilerhouse audit log.toml" in said.out + said.err
 
 
 def test_a_simulated_run_comes_back_from_its_records(cli):
