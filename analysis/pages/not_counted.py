@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 
 from ..economics.not_counted import Omission, remedies
-from .blocks import Block, Bullets, Folded
+from .blocks import Block, Bullets, Folded, Text
 
 
 def not_counted_blocks(line: str, left_out: Iterable[Omission]) -> list[Block]:
     """One quiet line, which unfolds to the remedies. There is none if everything is counted."""
-    return [Folded(line, [Bullets(remedies(left_out))], quiet=True)] if line else []
+    if how := remedies(left_out):
+        return [Folded(line, [Bullets(how)], quiet=True)]
+    return [Text(line, "note")] if line else []

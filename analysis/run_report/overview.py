@@ -13,7 +13,7 @@ from ..inspection.window import part_of
 from ..pages import theme
 from ..pages.blocks import Block, Bullets, Folded, KeyFigure, KeyFigures, Template, Text
 from ..pages.not_counted import not_counted_blocks
-from ..pages.units import Scale, mass_scale
+from ..pages.units import Scale, energy_scale, mass_scale
 from .dispatch import stacking_order
 
 Figures = Mapping[str, Any]
@@ -38,16 +38,21 @@ def overview(run: Run, figures: Figures, scale: Scale) -> Iterator[Block]:
     if credit := credit_line([figures]):
         yield Text(credit, "note")
     yield from not_counted_blocks(not_counted.line(figures["not_counted"]), figures["not_counted"])
-    colours = theme.source_colours(run.agents)
-    shares = [
-        {"name": name, "colour": colours[name], "share": one["coverage"]}
-        | {"percent": theme.percent(one["coverage"])}
-        | {"heat": f"{theme.number(one['heat_kwh'] / scale.size)} {scale.unit}"}
-        for name, one in ((name, figures["sources"][name]) for name in stacking_order(run))
-    ]
+    shares = source_shares(run, figures, theme.source_colours(run.agents))
     none = "The log shows no unmet or dumped heat, no short cycling and no other known trouble."
     yield from finding_blocks(run, figures, shares, none)
     yield from note_blocks(figures)
+
+
+def source_shares(run: Run, figures: Figures, colours: Mapping[str, str]) -> list[dict[str, Any]]:
+    """Each source's part of the heat, for a bar and its legend."""
+    scale, sources = energy_scale(figures), figures["sources"]
+    return [
+        {"name": name, "colour": colours[name], "share": one["coverage"]}
+        | {"percent": theme.percent(one["coverage"]), "starts": f"{one['starts']:,}"}
+        | {"heat": f"{theme.number(one['heat_kwh'] / scale.size)} {scale.unit}"}
+        for name, one in ((name, sources[name]) for name in stacking_order(run))
+    ]
 
 
 def finding_blocks(run: Run, figures: Figures, shares: list[Any], none: str) -> Iterator[Block]:

@@ -25,8 +25,9 @@ MOST_BANDS = 200
 _MAIN = ("heat_kw", "delivered_kw", "demand_kw", "fuel_kw", "electricity_kw", "fill")
 _MAIN += ("top_c", "water_c", "air_c", "outlet_c", "supply_c")
 """What a card shows, by preference."""
-_ICONS = {"boiler": "boiler", "collector": "collector", "building": "building", "load": "load"}
-_ICONS |= {"hot_water": "hot_water", "network": "network", "link": "link"}
+_ICONS = ("boiler", "heat_pump", "chp", "electric_boiler", "collector", "network", "link")
+_ICONS += ("building", "load", "hot_water")
+"""The kinds that have a picture of their own."""
 _AXES = {"heat_kw": "Heat", "fuel_kw": "Fuel", "electricity_kw": "Electricity"}
 
 
@@ -127,7 +128,7 @@ def schematic(run: Run, signals: Mapping[str, Signal]) -> list[Plan]:
         card = {
             "name": name,
             "agent": name,
-            "icon": _ICONS.get(facts["kind"], "equipment"),
+            "icon": facts["kind"] if facts["kind"] in _ICONS else "equipment",
             "about": named(facts["kind"])[0],
             "phases": PHASES if "phase" in run.series[name] else ["idle", "running"] * len(states),
             "colour": own.get(name, "#e8833a"),

@@ -14,11 +14,11 @@ from ...analysis.inspection.events import reason_of
 from ...analysis.inspection.window import counted
 from ...analysis.pages import theme
 from ...analysis.pages.blocks import Block, Chart, Section, Table, Text, packed
+from ...sim import words
 from ...sim.clock import Calendar
 from ...sim.run import Run
 from ...sim.series import Floats, Steps, combine
 from ...sim.vocabulary import SWITCHES
-from ...sim.words import amount
 
 MOST_DAYS = 5
 _ROUNDING = 1e-9
@@ -173,8 +173,10 @@ class Parting:
             return "The two runs do not part: each source gives the same heat at all times."
         what = {"demand_kw": "the demand is", "unmet_kw": "the unmet heat is"}
         subject = what.get(self.first["quantity"]) or f"{self.first['agent']} gives"
-        each = (f"{amount(one['kw'])} kW in {name}" for name, one in self.first["cases"].items())
-        when = self.first["time"][:19].replace("T", " ")
+        each = (
+            f"{words.amount(one['kw'])} kW in {name}" for name, one in self.first["cases"].items()
+        )
+        when = words.second(self.first["time"])
         return f"The two runs first part at {when}, when {subject} {' and '.join(each)}."
 
     def tables(self) -> list[Table]:

@@ -14,7 +14,14 @@ from ...analysis.pages.blocks import Table
 from ...analysis.pages.units import capital
 from ...sim.words import listed
 from .result import TIED, Comparison
-from .reversals import HIGHEST_RATE, MOST_DEMAND_CHANGE, MOST_RISE, Reversal, reversals
+from .reversals import (
+    HIGHEST_RATE,
+    MOST_DEMAND_CHANGE,
+    MOST_RISE,
+    Reversal,
+    demand_can_be_tried,
+    reversals,
+)
 from .variant import Variant
 
 CLOSE = 0.03
@@ -192,12 +199,16 @@ class Recommendation:
         ]
         note = "One assumption changes at a time, and the plants run as simulated. "
         note += "Grants stay as they are when an investment changes."
+        of_demand = demand_can_be_tried([*self.variants[:1], *self._rivals])
         if safe := [one.assumption for one in self.reversals if not one.leader]:
+            demand = f"demand to ±{MOST_DEMAND_CHANGE:.0%}, " * of_demand
             note += (
-                f" {capital(listed(safe, 'or'))} alone "
-                f"brings no other leader. Prices were tried from 0 to {1 + MOST_RISE:g} times the "
-                f"present, demand to ±{MOST_DEMAND_CHANGE:.0%}, and rates to {HIGHEST_RATE:.0%}."
+                f" {capital(listed(safe, 'or'))} alone brings no other leader. Prices were tried "
+                f"from 0 to {1 + MOST_RISE:g} times the present, {demand}and rates to "
+                f"{HIGHEST_RATE:.0%}."
             )
+        if not of_demand:
+            note += " With PV, another demand is not tried; change it and compare again."
         return Table(["", "then the cheapest is"], rows, note=note)
 
 

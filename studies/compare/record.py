@@ -47,6 +47,7 @@ def _account(run: Run) -> dict[str, Any]:
         "lines": plan.lines(FLOWS),
         "heat_kwh": plan.heat_kwh(),
         "co2_kg": plan.lifecycle_co2_kg,
+        "has_pv": bool(run.panels()),
         "loss_share": loss_share(run),
         "connected": plan.growth.connected if plan.growth else None,
         "parts": {name: attrs.asdict(part) for name, part in plan.parts.items() if part.size != 0},

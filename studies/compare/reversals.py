@@ -40,6 +40,11 @@ def reversals(best: Variant, rivals: Sequence[Variant]) -> list[Reversal]:
     )
 
 
+def demand_can_be_tried(variants: Sequence[Variant]) -> bool:
+    """What PV earns is part of the cost of electricity, and does not follow the heat."""
+    return not any(one.account["has_pv"] for one in variants)
+
+
 def _thresholds(
     assumption: str,
     best: Variant,
@@ -84,8 +89,9 @@ def _of_building(best: Variant, rivals: Sequence[Variant]) -> Iterator[Reversal]
     if any(variant.yearly(["incentive"]) for variant in (best, *rivals)):
         name = "the sum of grants and incentives"
         yield from _thresholds(name, best, rivals, lambda v: v.yearly(["incentive"]))
-    limits = -MOST_DEMAND_CHANGE, MOST_DEMAND_CHANGE
-    yield from _thresholds("the demand for heat", best, rivals, with_demand, limits)
+    if demand_can_be_tried([best, *rivals]):
+        limits = -MOST_DEMAND_CHANGE, MOST_DEMAND_CHANGE
+        yield from _thresholds("the demand for heat", best, rivals, with_demand, limits)
 
 
 def _of_rates(best: Variant, rivals: Sequence[Variant]) -> list[Reversal]:

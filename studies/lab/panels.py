@@ -14,7 +14,7 @@ from markupsafe import Markup
 from ...analysis.findings.checks import TO_ADVISE
 from ...analysis.pages.blocks import WEB
 from ...analysis.run_report.day_page import day_page, telling_day
-from ...analysis.run_report.overview import period
+from ...analysis.run_report.overview import period, source_shares
 from ...scenarios.bundled import examples
 from ...scenarios.loading import load
 from ...sim.errors import BoilerhouseError
@@ -173,7 +173,7 @@ def charts(baseline: Outcome, trial: Outcome, chart: Any, span: Any, day: date) 
             "title": title,
             "chart": mo.as_html(figure),
             "legend": pairs.legend(figure) if chart.value in pairs.OF_HEAT else [],
-            "sources": readout.sources(one, colours) if one else [],
+            "sources": source_shares(one.run, one.figures, colours) if one else [],
             "findings": [
                 found | {"remedy": found["remedy"].removesuffix(TO_ADVISE)}
                 for found in (one.figures["findings"] if one else [])

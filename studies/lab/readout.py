@@ -7,9 +7,8 @@ from ...analysis.economics import not_counted
 from ...analysis.economics.headlines import CO2, TITLES, cost_paths, credit_line
 from ...analysis.figures.energy import boiler_efficiency, seasonal_cop
 from ...analysis.pages import theme
-from ...analysis.pages.units import energy_scale, mass_scale
+from ...analysis.pages.units import mass_scale
 from ...analysis.run_report import electricity
-from ...analysis.run_report.dispatch import stacking_order
 from ..sizing.resizing import unit_sections, units_word
 from .bench import LabRun
 from .knobs import Knob, Positions
@@ -96,16 +95,6 @@ def _as_shown(value: float, unit: str) -> float:
 def colours(baseline: LabRun, trial: LabRun) -> dict[str, str]:
     """A source keeps its colour on both sides, even if one side lacks another source."""
     return theme.source_colours(baseline.run.agents | trial.run.agents)
-
-
-def sources(trial: LabRun, colour_of: dict[str, str]) -> list[dict[str, Any]]:
-    scale = energy_scale(trial.figures)
-    return [
-        {"name": name, "colour": colour_of[name], "share": one["coverage"] or 0}
-        | {"percent": theme.percent(one["coverage"]), "starts": f"{one.get('starts', 0):,}"}
-        | {"heat": f"{theme.number(one['heat_kwh'] / scale.size)} {scale.unit}"}
-        for name, one in ((n, trial.figures["sources"][n]) for n in stacking_order(trial.run))
-    ]
 
 
 def setting(knob: Knob, positions: Positions) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from ...analysis.economics import not_counted
+from ...analysis.economics.headlines import credit_line
 from ...analysis.economics.not_counted import Omission
 from ...scenarios.scenario import Scenario
 from ..running.folder import inputs_of
@@ -73,9 +74,11 @@ class SearchResult(StudyResult):
         """What any trial does not count."""
         return not_counted.merged(self._left_out.values())
 
-    @property
+    @cached_property
     def not_counted_line(self) -> str:
-        return not_counted.line(self.left_out())
+        """What the figures leave out, and what they are credited with."""
+        credit = credit_line(trial.cell.result["summary"] for trial in self.sound_trials)
+        return f"{not_counted.line(self.left_out())} {credit}".strip()
 
     def trial_name(self, trial: Trial) -> str:
         return spelled(trial.set)

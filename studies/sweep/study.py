@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from ...analysis.economics import not_counted
+from ...analysis.economics.headlines import credit_line
 from ...analysis.economics.not_counted import Omission
 from ...analysis.pages.blocks import Page
 from ...scenarios.scenario import Scenario
@@ -65,15 +66,18 @@ class Sweep(StudyResult):
         return (*failure_notes(self.cells), *_warning_notes(self._remarks[0], len(self)))
 
     @cached_property
-    def _remarks(self) -> tuple[Counter[str], list[list[Omission]]]:
-        """The warnings, and each different list of what is left out. A cell is unpacked once."""
+    def _remarks(self) -> tuple[Counter[str], list[list[Omission]], str]:
+        """The warnings, each different list of what is left out, and the line on a credit.
+
+        A cell is unpacked once for all three.
+        """
         counts: Counter[str] = Counter()
-        left_out = {}
+        left_out, credit = {}, ""
         for summary in (cell.result["summary"] for cell in self.cells if cell.packed):
             counts.update(w for w in summary["warnings"] if w not in self.scenario.warnings)
-            found = summary["not_counted"]
+            found, credit = summary["not_counted"], credit or credit_line([summary])
             left_out.setdefault(tuple((one["item"], one["agent"]) for one in found), found)
-        return counts, list(left_out.values())
+        return counts, list(left_out.values()), credit
 
     def left_out(self) -> list[Omission]:
         """What any cell does not count."""
@@ -82,7 +86,7 @@ class Sweep(StudyResult):
     @property
     def not_counted_line(self) -> str:
         unlike = not_counted.unlike(self._remarks[1], "The cells", "their order")
-        return f"{not_counted.line(self.left_out())} {unlike}".strip()
+        return " ".join(filter(None, [not_counted.line(self.left_out()), unlike, self._remarks[2]]))
 
     @cached_property
     def table(self) -> "pd.DataFrame":

@@ -64,3 +64,6 @@ def test_co2_below_zero_is_explained():
     other = bh.simulate(bh.load("gas-house", june))
     assert "after a credit" in bh.compare([run, other]).page().html()
     assert "after a credit" not in bh.report(other).html()
+    for study in (bh.sweep, bh.size):
+        sizes = study(bh.load("heat-pump-house", june), {"pv.roof.peak_kw": [0, 8]}, jobs=1)
+        assert "after a credit" in sizes.page().html()

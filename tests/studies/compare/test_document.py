@@ -90,6 +90,16 @@ def test_each_reversal_is_where_the_ranking_turns():
         assert leaders == ["wood", "oil"], one
 
 
+def test_what_pv_earns_is_not_taken_to_follow_the_demand():
+    june = {"period.start": "2025-06-02", "period.end": "2025-06-04"}
+    plants = [bh.load(name, june) for name in ("heat-pump-house", "gas-house")]
+    result = bh.compare(plants, with_bound=False, jobs=1)
+    tried = [one["assumption"] for one in result.to_dict()["reversals"]]
+    assert "the discount rate" in tried
+    assert "the demand for heat" not in tried
+    assert "With PV, another demand is not tried" in result.page().html()
+
+
 def test_a_variant_whose_fuel_is_free_is_not_recommended_in_silence():
     said = compared(wood={"fuels.wood.price_per_kwh": None}).to_dict()["recommendation"]
     assert "Do not decide on this yet" in said

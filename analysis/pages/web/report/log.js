@@ -1,4 +1,4 @@
-// The run's log, as reporting/packing.py packed it into the page.
+// The run's log, as run_report/packing.py packed it into the page.
 "use strict";
 
 const TICKS_PER_S = 1024;
