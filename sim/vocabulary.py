@@ -178,8 +178,8 @@ FUEL_SETTINGS += ("flue_gas_nm3_per_kwh", "exergy_factor", "composition")
 
 _FIRE_WORDS = {"igniting": "starting", "burning": "running", "burning_out": "stopping"}
 _PRICE_KEYS = ("price_per_", "price_file")
-_WEIGHED_PRICES = dict.fromkeys(("priority", "hysteresis", "thresholds", "charge_state"), False)
-_WEIGHED_PRICES["predictive"] = True
+_RULES = ("priority", "hysteresis", "thresholds", "charge_state")
+_WEIGHED_PRICES: dict[str, bool] = {kind: kind not in _RULES for kind in (*_RULES, "predictive")}
 _NOT_EQUIPMENT = ("agents", "fuels", "investments", "incentives")
 
 
