@@ -1,6 +1,7 @@
 """From the plant and its forecasts to the problem for which a plan is made."""
 
 from bisect import bisect_right
+from collections.abc import Collection
 from functools import partial
 from math import floor, inf
 
@@ -9,13 +10,12 @@ import numpy as np
 from ....sim.series import DAY, HOUR, Floats, Steps, floats
 from ...demand.load import Demand
 from ...distribution.network import NetworkAgent
-from ...generators.cost import CostCurve, UnitCost
+from ...generators.cost import UnitCost
 from ...generators.unit import CUT_OFF, FAILURE, OUT_OF_RANGE, HeatUnit
 from ..dispatch import Dispatcher
-from ..forecast import CumulativeSeries, Outlook
+from ..forecast import USUAL_ERROR, CumulativeSeries, Outlook
 from ..prices import PeakLimit
-from .problem import PlanningProblem
-from .solver import PlanFailed
+from .problem import PlanFailed, PlanningProblem
 
 WEEK = 7 * DAY
 
@@ -50,29 +50,29 @@ class ForecastBias:
         return floats(met.means(*then_s) - self._expected.means(*then_s))
 
 
-USUAL_ERROR = 0.15
-"""The relative error assumed of persistence, and of a load that answers to the plant."""
-
-
 class Horizon:
-    """The maker of planning problems. ``units``, ``curves`` and ``edges_s`` are the last one's."""
+    """The maker of planning problems."""
 
     def __init__(
         self,
         agent: Dispatcher,
         outlook: Outlook,
+        *,
         step_h: float | None,
         start_cost: float | None,
         objective: str,
         peak: PeakLimit | None,
+        spared: Collection[HeatUnit],
     ) -> None:
+        """``spared`` are the backups of a cascade."""
+        self._spared = spared
         self._agent, self._sim, self._outlook = agent, agent.sim, outlook
         self._start_cost, self._objective, self._peak = start_cost, objective, peak
         self._known: dict[tuple[HeatUnit, str], UnitCost] = {}
         calendar = agent.sim.calendar
         self._outages = {u: [*u.overhauls(), *self._cost(u).outlook.announced] for u in agent.units}
-        self.step_h = step_h or self._step_of_prices()
-        self._origin_s = float(calendar.hour_edges()[1]) % HOUR if self.step_h <= 1 else 0.0
+        self._step_h = step_h or self._step_of_prices()
+        self._origin_s = float(calendar.hour_edges()[1]) % HOUR if self._step_h <= 1 else 0.0
         circuit = agent.circuit
         parts = [*circuit.consumers, *circuit.feeds, *circuit.inlets, *circuit.outlets]
         known = all(isinstance(part, Demand | NetworkAgent) for part in parts)
@@ -83,15 +83,10 @@ class Horizon:
         self._demand = CumulativeSeries(outlook.demand)
         foreseen = all(isinstance(part, Demand | NetworkAgent) for part in circuit.consumers)
         self.bias = None if foreseen else ForecastBias(outlook.demand)
-        off_step = (outlook.demand.edges_s[1:-1] - self._origin_s) % (self.step_h * HOUR)
+        off_step = (outlook.demand.edges_s[1:-1] - self._origin_s) % (self._step_h * HOUR)
         self._uneven = outlook.method == "perfect" and bool(off_step.any())
         self.even = self.certain and not self._uneven
         """Whether the load is known, and changes only from step to step."""
-        self.spared: set[HeatUnit] = set()
-        """The backups of a cascade."""
-        self.units: list[HeatUnit] = []
-        self.curves: list[CostCurve] = []
-        self.edges_s: list[float] = []
 
     def _cost(self, unit: HeatUnit) -> UnitCost:
         key = unit, unit.fuel
@@ -107,33 +102,38 @@ class Horizon:
         fits = (h for h in (1.0, 0.5) if not ((changes_s - hours_s[1]) % (h * HOUR)).any())
         return next(fits, 0.25)
 
+    def broken(self, unit: HeatUnit) -> bool:
+        """Whether it is down, with no known end."""
+        now = self._sim.now
+        announced = any(start_s <= now < end_s for start_s, end_s in self._outages[unit])
+        return FAILURE in unit.down or (
+            bool(unit.down.keys() - {OUT_OF_RANGE, CUT_OFF}) and not announced
+        )
+
     @property
-    def repairing(self) -> bool:
-        """Whether a unit is down with no known end, so that a new plan will be needed soon."""
-        return any(map(self._broken, self._agent.units))
+    def repair_h(self) -> float:
+        """The time in which the first broken unit is expected back. Infinite with none broken."""
+        return min((u.spec.repair_h for u in self._agent.units if self.broken(u)), default=inf)
 
-    def next_plan_s(self, every_h: float) -> float:
-        """A step's edge. A plan is no good for longer than a repair is expected to take."""
-        repairs = (b.spec.repair_h for b in self._agent.units if self._broken(b))
-        steps = max(round(min(every_h, *repairs, inf) / self.step_h), 1)
-        return float(self._edges_ahead(steps)[-1])
+    def edge_after_s(self, hours: float) -> float:
+        """The end of the step that is about so many hours ahead."""
+        return float(self._edges_ahead(hours)[-1])
 
-    def _edges_ahead(self, steps: int) -> Floats:
-        step_s = self.step_h * HOUR
+    def _edges_ahead(self, hours: float) -> Floats:
+        step_s, steps = self._step_h * HOUR, max(round(hours / self._step_h), 1)
         last = floor((self._sim.now - self._origin_s) / step_s + 1e-6)
         return floats(self._origin_s + step_s * (last + np.arange(1, steps + 1)))
 
     def look(self, ahead_h: float) -> PlanningProblem:
         now, end_s = self._sim.now, self._sim.calendar.duration_s
-        grid_s = np.minimum(self._edges_ahead(max(round(ahead_h / self.step_h), 1)), end_s)
+        grid_s = np.minimum(self._edges_ahead(ahead_h), end_s)
         turns_s = [s for spans in self._outages.values() for span in spans for s in span]
         edges_s = np.unique([now, *grid_s, *(s for s in turns_s if now < s < grid_s[-1])])
         available = self._availability(edges_s)
-        self.edges_s = edges_s.tolist()
-        self.units = [unit for unit, steps in available.items() if steps.any()]
+        units = [unit for unit, steps in available.items() if steps.any()]
         hours, means = np.diff(edges_s) / HOUR, partial(self._outlook.means, edges_s=edges_s)
-        self.curves = [self._cost(unit).expected(means, hours) for unit in self.units]
-        if not self.units:
+        curves = [self._cost(unit).expected(means, hours) for unit in units]
+        if not units:
             raise PlanFailed("every unit is down")
         outlook, store = self._outlook, self._agent.store
         load_kw = outlook.load_kw(edges_s)
@@ -142,23 +142,24 @@ class Horizon:
             load_kw = load_kw + np.maximum(missed_kw, -np.maximum(load_kw, 0.0))
         reserve_kwh = store.capacity_kwh * self._agent.reserve_fill
         spare = [b.spec for b in self._agent.units if not b.down]
-        in_range = [curve.heat_kw[:, -1] > 0 for curve in self.curves]
-        meter = outlook.tariff.meter(means) if any(one.metered for one in self.curves) else None
+        in_range = [curve.heat_kw[:, -1] > 0 for curve in curves]
+        meter = outlook.tariff.meter(means) if any(one.metered for one in curves) else None
         return PlanningProblem(
             meter=self._peak.on(meter, edges_s[:-1]) if meter and self._peak else meter,
-            curves=self.curves,
+            units=units,
+            curves=curves,
+            edges_s=edges_s.tolist(),
             hours=hours,
+            step_h=self._step_h,
             load_kw=load_kw,
             peak_kw=load_kw + self._above_mean_kw(edges_s),
             error=self._error,
-            available=np.array([available[unit] for unit in self.units]) & np.array(in_range),
-            on=frozenset(n for n, unit in enumerate(self.units) if unit.on),
-            spared=frozenset(n for n, unit in enumerate(self.units) if unit in self.spared),
-            standby_kw=sum(
-                b.max_kw for b in self._agent.units if b not in self.units and not b.down
-            ),
+            available=np.array([available[unit] for unit in units]) & np.array(in_range),
+            on=frozenset(n for n, unit in enumerate(units) if unit.on),
+            spared=frozenset(n for n, unit in enumerate(units) if unit in self._spared),
+            standby_kw=sum(b.max_kw for b in self._agent.units if b not in units and not b.down),
             backup_start_h=max((unit.start(True)[0] for unit in spare), default=0.0),
-            notice_h=0.0 if self._error else self.step_h,
+            notice_h=0.0 if self._error else self._step_h,
             room_kwh=store.capacity_kwh - reserve_kwh,
             reserve_kwh=reserve_kwh,
             leak_per_h=store.leak_per_h,
@@ -176,7 +177,7 @@ class Horizon:
         for unit, steps in down.items():
             for start_s, end_s in self._outages[unit]:
                 steps |= (start_s <= starts_s) & (starts_s < end_s)
-            if self._broken(unit):
+            if self.broken(unit):
                 steps |= starts_s < self._sim.now + unit.spec.repair_h * HOUR
         any_down = np.any(list(down.values()), axis=0)
         return {
@@ -199,11 +200,3 @@ class Horizon:
         now = self._sim.now
         mean_kw = self._demand.means(floats([now]), floats([end_s]))[0]
         return float(mean_kw - self._outlook.demand.at(now))
-
-    def _broken(self, unit: HeatUnit) -> bool:
-        """Whether it is down, with no known end."""
-        now = self._sim.now
-        announced = any(start_s <= now < end_s for start_s, end_s in self._outages[unit])
-        return FAILURE in unit.down or (
-            bool(unit.down.keys() - {OUT_OF_RANGE, CUT_OFF}) and not announced
-        )

@@ -1,7 +1,9 @@
 """The problem that a plan solves, and what it charges besides fuel: starts, cycles and risks."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 from math import expm1
 from typing import TypeVar
 
@@ -10,6 +12,7 @@ import numpy as np
 
 from ....sim.series import Floats, floats
 from ...generators.cost import CostCurve
+from ...generators.unit import HeatUnit
 from ...markets.grid import Meter
 
 # Weights, all relative to the price of the dearest heat. They steer the plan and are no costs.
@@ -28,15 +31,26 @@ SURPRISES_PER_H = 0.01
 """How often an uncertain load is taken to be two standard deviations above its forecast."""
 SURPRISE_H = 8.0
 
+NEVER = 1e30
+"""The cost of what cannot be done. Infinity would turn into NaN when it is interpolated."""
+
 Heat = TypeVar("Heat", float, Floats)
+
+
+class PlanFailed(Exception):
+    """No plan could be made. The message says why."""
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
 class PlanningProblem:
     """The hours to plan. Series have a value a step, in a row for each unit where they differ."""
 
+    units: Sequence[HeatUnit]
     curves: Sequence[CostCurve]
+    edges_s: Sequence[float]
     hours: Floats
+    step_h: float
+    """The usual step. The first, the last and those at an outage may be shorter."""
     load_kw: Floats
     peak_kw: Floats
     """The highest load within each step."""
@@ -65,6 +79,9 @@ class PlanningProblem:
     """The backups of a cascade, which are to give only what it cannot."""
     meter: Meter | None = None
     """The meter that the units share, if one's electricity changes the price of another's."""
+
+    def step_at(self, time_s: float) -> int:
+        return min(bisect_right(self.edges_s, time_s), len(self.hours)) - 1
 
     @cached_property
     def switched(self) -> np.ndarray:
@@ -97,6 +114,13 @@ class PlanningProblem:
     @cached_property
     def heat_prices(self) -> Floats:
         return floats([curve.heat_prices for curve in self.curves])
+
+    @cached_property
+    def offered(self) -> list[tuple[tuple[str, float], ...]]:
+        """By step, the name and the price of heat of each unit that is available."""
+        names = [unit.name for unit in self.units]
+        rows = zip(self.heat_prices.T.tolist(), self.available.T.tolist(), strict=True)
+        return [tuple(compress(zip(names, prices, strict=True), able)) for prices, able in rows]
 
     @cached_property
     def usual_prices(self) -> list[float]:

@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from boilerhouse.agents.controllers.forecast import Outlook
-from boilerhouse.agents.controllers.predictive import commitments
-from boilerhouse.agents.controllers.predictive import solver as planning
+from boilerhouse.agents.controllers.predictive import backward, commitments
 from boilerhouse.agents.controllers.predictive.horizon import ForecastBias
 from boilerhouse.scenarios.plant import wire
 from boilerhouse.sim.series import Steps
@@ -299,7 +298,7 @@ def test_it_learns_the_warming_up_of_a_building():
 
 
 def test_a_plan_that_fails_leaves_the_plant_to_thresholds(monkeypatch):
-    monkeypatch.setattr(planning, "MOST_CELLS", 0)
+    monkeypatch.setattr(backward, "MOST_CELLS", 0)
     loads = [10] * 12 + [45, 90, 90, 150, 150, 150] + [10] * 12
 
     def run(kind):

@@ -1,0 +1,260 @@
+"""From a plan and the plant as it is now to set-points, a mode and a reason.
+
+    units on           tank        mode
+    none               any         rest
+    base units alone   filling     charge
+    base units alone   emptying    discharge
+    base units alone   steady      follow
+    one, on and off    too small   cycle
+    any other          any         backup
+
+A unit that the plan leaves off is still a backup, so a wrong forecast costs money, not heat.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from math import ceil, floor, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from ....sim.ports import ROUNDING
+from ....sim.series import HOUR, floats
+from ....sim.words import amount, apart
+from ...generators.unit import STARTING, HeatUnit
+from ...markets.grid import Meter
+from ..dispatch import Dispatcher
+from ..interface import STAND_BY, AtLeast, Decision, Ranked, Setpoint, UnitView, View
+from ..prices import PeakLimit, in_words
+from .cycle import Cycle
+from .horizon import Horizon
+from .plan import Choice, Plan, Situation
+
+LONGEST_RUN = 12
+"""The most steps for which one choice stands before the tank's real fill is looked at again."""
+
+PILOT = 1e-6
+"""The share of its maximum at which a unit with no minimum is kept alight."""
+
+
+class _Course(NamedTuple):
+    """A choice, for as long as the plant does what it expects."""
+
+    choice: Choice
+    last: int
+    """The last step for which it stands."""
+    loads_kw: Sequence[float]
+    """The planned loads of its later steps."""
+    marks: list[object]
+    """The state of the plant that it counts on."""
+
+
+class Follower:
+    """The part of `predictive` that runs the plant by a plan."""
+
+    _plan: Plan
+
+    def __init__(
+        self,
+        agent: Dispatcher,
+        horizon: Horizon,
+        led: Sequence[HeatUnit],
+        objective: str,
+        peak: PeakLimit | None,
+    ) -> None:
+        """``led`` are the base units, and those that are at times cheaper."""
+        self._agent, self._horizon, self._objective, self._peak = agent, horizon, objective, peak
+        self._led, self._by_price = set(led), len(led) > len(agent.base)
+        self._resting: dict[str, Setpoint] = {unit.name: STAND_BY for unit in led}
+        self._course: _Course | None = None
+        self._early: list[HeatUnit] = []
+        """The units that are started before ``_early_s``, the step that needs them."""
+        self._early_s = 0.0
+        self.outdated_s = inf
+        """The time from which the plan is known to be no good."""
+
+    def take_up(self, plan: Plan) -> None:
+        self._plan, self._course, self.outdated_s = plan, None, inf
+        self._early = [unit for unit in self._early if unit.on]
+
+    def decide(self, view: View) -> Decision:
+        problem, now_s = self._plan.problem, view.now_s
+        if self._early and (now_s >= self._early_s or any(unit.down for unit in self._early)):
+            self._early, self._course = [], None
+        # What is left of a step that is nearly over belongs to the next.
+        soon_s = now_s if self._early else now_s + 0.05 * HOUR * problem.step_h
+        now = self._situation(view, problem.step_at(soon_s))
+        course = self._course
+        if not course or now.step > course.last or course.marks != self._marks(view):
+            course = self._choose(now, view)
+        choice = course.choice
+        if choice.cycle and now.load_kw < problem.units[choice.cycle.place].min_kw:
+            decision = self._cycle(choice.cycle, now, view)
+        else:
+            decision = self._steady(choice, now, view)
+        if course.loads_kw and decision.loads_kw:
+            loads_kw = [*decision.loads_kw, *course.loads_kw]
+            decision.loads_kw = min(loads_kw) * (1 - 1e-6), max(loads_kw) * (1 + 1e-6)
+        decision.until_s = problem.edges_s[course.last + 1]
+        for unit in self._early:
+            self._start_early(unit, decision, now_s)
+        return decision
+
+    def _choose(self, now: Situation, view: View) -> _Course:
+        plan, problem, even = self._plan, self._plan.problem, self._horizon.even
+        begun = any(unit.on for unit in self._early)
+        choice = plan.choose(now)
+        last, end_kwh = plan.lasts(now, choice, LONGEST_RUN if even and not begun else 1)
+        if not begun:
+            units = [problem.units[n] for n in plan.early_starts(now, choice, last, end_kwh)]
+            self._early = [unit for unit in units if not unit.on and unit.wait_s()]
+            self._early_s = problem.edges_s[last + 1]
+        loads_kw = problem.load_kw[now.step + 1 : last + 1].tolist()
+        course = _Course(choice, last, loads_kw, self._marks(view))
+        self._course = course if even and not choice.cycle else None
+        return course
+
+    def _marks(self, view: View) -> list[object]:
+        """All that can take a plant with a known load off its course."""
+        units = [(u.phase, u.able, u.floor_kw) for u in self._agent.units if u not in self._early]
+        return [view.full, view.empty, units]
+
+    def _start_early(self, unit: HeatUnit, decision: Decision, now_s: float) -> None:
+        """Have a unit give its first heat when the next step begins."""
+        due_s = self._early_s - unit.wait_s()
+        if unit.on or due_s <= now_s:
+            setpoint = AtLeast(max(unit.min_kw, PILOT * unit.max_kw))
+            decision.setpoints = {**decision.setpoints, unit.name: setpoint}
+            minutes = amount((self._early_s - now_s) / 60)
+            decision.reason = f"{unit.name} is needed in {minutes} min; now {decision.reason}"
+            due_s = self._early_s
+        decision.until_s = min(decision.until_s or inf, due_s)
+
+    def _situation(self, view: View, step: int) -> Situation:
+        problem, agent = self._plan.problem, self._agent
+        store, units, end_s = agent.store, problem.units, problem.edges_s[step + 1]
+        load_kw = agent.load_kw
+        if change_kw := self._horizon.change_kw(end_s):
+            # The tank evens the load out over the step, unless it is at a limit.
+            if change_kw < 0:
+                evened = not view.empty and store.discharge_limit_kw >= load_kw
+            else:
+                evened = store.charge_limit_kw > sum([unit.min_kw for unit in units])
+            load_kw += change_kw * evened
+        on, cold, held, unable = [], [], [], []
+        for n, unit in enumerate(units):
+            if not unit.able or (unit.on and unit in self._early):
+                unable.append(n)
+            if not unit.on:
+                if unit.wait_s() != unit.spec.warm_start_h * HOUR:
+                    cold.append(n)
+            elif unit not in self._early:
+                on.append(n)
+                if unit.floor_kw or unit.phase == STARTING:
+                    held.append(n)
+        bound_h = 0.0
+        if (place := self._plan.timer.place) is not None:
+            timed = UnitView(units[place])
+            bound_h = (timed.must_run_s if place in on else timed.must_rest_s) / HOUR
+        return Situation(
+            step,
+            (end_s - view.now_s) / HOUR,
+            load_kw,
+            store.fill * store.capacity_kwh - problem.reserve_kwh,
+            frozenset(on),
+            frozenset(cold),
+            frozenset(held),
+            frozenset(unable),
+            bound_h,
+            water_kwh=agent.circuit.ride_through_kwh(),
+        )
+
+    def _steady(self, choice: Choice, now: Situation, view: View) -> Decision:
+        problem = self._plan.problem
+        units, curves = problem.units, problem.curves
+        outputs = {
+            units[n]: max(kw, PILOT * units[n].max_kw)
+            for n, kw in choice.outputs_kw.items()
+            if kw or curves[n].switched
+        }
+        load_kw, capacity_kwh = view.load_kw, view.capacity_kwh
+        least_kw = most_kw = 0.0
+        for unit in outputs:
+            least_kw, most_kw = least_kw + unit.min_kw, most_kw + unit.max_kw
+        if now.load_kw < load_kw > most_kw and (load_kw - most_kw) * now.hours > now.stored_kwh:
+            # The tank alone must make up what a short peak takes beyond them, so it is spared.
+            outputs = {unit: unit.max_kw for unit in outputs}
+        dumping_kw = least_kw - view.charge_limit_kw
+        net_kw = sum(outputs.values()) - now.load_kw if capacity_kwh else 0.0
+        if not outputs:
+            mode = "rest"
+        elif not outputs.keys() <= self._led:
+            mode = "backup"
+        elif load_kw < dumping_kw - ROUNDING * most_kw:
+            mode = "cycle"
+        elif abs(net_kw) <= 0.01 * most_kw:
+            mode = "follow"
+        else:
+            mode = "charge" if net_kw > 0 else "discharge"
+        fires = ", ".join([f"{b.name} {amount(round(kw, 2))} kW" for b, kw in outputs.items()])
+        ranked, prices = _ranked(self._objective, problem.offered[now.step])
+        reason = f"the plan gives {fires or 'no fire'} for {_load(now, view)} "
+        reason += f"{amount(now.load_kw)} kW{prices}"
+        setpoints = self._resting | {b.name: AtLeast(kw) for b, kw in outputs.items()}
+        if self._by_price:
+            # If the plan falls short, the cheapest make up for it.
+            first = {name: setpoints[name] for name in ranked if name in setpoints}
+            setpoints = Ranked(first | setpoints)
+        if meter := problem.meter:
+            reason += meter.in_words(now.step, meter.limit_kw.item(now.step))
+            self._note_peak(choice, now, meter)
+        if not capacity_kwh:
+            return Decision(mode, setpoints, reason)
+        reason += f"; fill {view.fill:.0%}, its heat worth {amount(1000 * choice.worth_per_kwh)}"
+        # A lone step of the load that the tank hardly feels needs no new choice.
+        leeway_kw = 0.05 * capacity_kwh / now.hours
+        lowest_kw = min(max(load_kw - leeway_kw, dumping_kw), load_kw)
+        return Decision(mode, setpoints, reason, (), (lowest_kw, load_kw + leeway_kw))
+
+    def _note_peak(self, choice: Choice, now: Situation, meter: Meter) -> None:
+        """A higher peak that has been paid for is free to use, so it brings a new plan."""
+        if self._peak is None:
+            return
+        problem, kw, now_s = self._plan.problem, meter.base_kw.item(now.step), self._agent.sim.now
+        for n, heat_kw in choice.outputs_kw.items():
+            if metered := (curve := problem.curves[n]).metered:
+                kw += float(np.interp(heat_kw, curve.heat_kw[now.step], metered[0][now.step]))
+        self._peak.note(now_s, kw, now.hours * HOUR)
+        if self._peak.at(now_s) > 1.01 * meter.limit_kw.item(now.step):
+            self.outdated_s = min(self.outdated_s, problem.edges_s[now.step + 1])
+
+    def _cycle(self, cycle: Cycle, now: Situation, view: View) -> Decision:
+        unit = self._plan.problem.units[cycle.place]
+        mode = "cycle" if unit in self._led else "backup"
+        load, least = apart(now.load_kw, unit.min_kw)
+        reason = f"{_load(now, view)} {load} kW is below {unit.name}'s least {least} kW"
+        low_kwh, high_kwh = map(float, cycle.levels_kwh(floats(now.load_kw), floats(unit.min_kw)))
+        if low_kwh == high_kwh:
+            return Decision(mode, {unit.name: AtLeast(unit.min_kw)}, f"{reason}; it uses its water")
+        # Marks that moved with every change of the mean load would be reached again and again.
+        reserve_fill, capacity_kwh = self._agent.reserve_fill, view.capacity_kwh
+        low = ceil(100 * (reserve_fill + low_kwh / capacity_kwh) - 1e-9) / 100
+        high = floor(100 * (reserve_fill + high_kwh / capacity_kwh) + 1e-9) / 100
+        on = view.fill < high and not view.full if unit.on else view.fill <= low
+        reason += f"; it fires from a fill of {low:.0%} to {high:.0%}"
+        setpoint = AtLeast(min(max(view.load_kw, unit.min_kw), unit.max_kw) if on else 0.0)
+        return Decision(mode, {unit.name: setpoint}, reason, (low, high))
+
+
+@lru_cache(maxsize=16)
+def _ranked(objective: str, offered: tuple[tuple[str, float], ...]) -> tuple[list[str], str]:
+    """The units' names from the cheapest, and their prices as a clause of a reason."""
+    ranked = sorted(offered, key=lambda pair: pair[1])
+    return [name for name, _ in ranked], f"; {in_words(objective, ranked)}" if ranked else ""
+
+
+def _load(now: Situation, view: View) -> str:
+    """The words before the load for which a choice was made."""
+    if now.load_kw == view.load_kw:
+        return "load"
+    return f"the next {amount(60 * now.hours)} min's mean load of"
