@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Find the least cost and CO2 that any controller could reach."""
     from ..sim.run_folder import write_json
-    from ..studies.bound.study import bound
+    from ..studies.bound.study import NO_PRICES, bound
     from ..studies.running.folder import check_folder, inputs_of, save_study
     from .terminal import print_json, say, warn
 
@@ -57,6 +57,8 @@ def command(
             for label, (value, unit) in least.items()
             if value is not None
         }
+        if NO_PRICES in found.notes:
+            rows["Least fuel cost"] = "unknown"
         width, several = max(map(len, rows)), len(rows) > 1
         say(f"{loaded.name}\n")
         for label, value in (rows | {"Heat to supply": f"{found.demand_kwh:,.0f} kWh"}).items():

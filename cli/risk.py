@@ -118,6 +118,9 @@ def command(
         print_json(study.to_dict())
         return
     say("\n".join([*tables.plants(study.case), "", tables.risk_verdict(study)]))
+    if not study.case.costs_are_known:
+        say_if_any(study.case.not_counted_line)
+        return
     print_tables([tables.spreads(study)])
     say_if_any(study.case.not_counted_line)
     say("\n".join(["", *tables.findings(study)]))

@@ -14,7 +14,7 @@ from ...sim.series import Floats
 from .annuity import annuity, capital_schedules, carried_on, escalated
 from .financing import Loan, Sales
 from .growth import Growth
-from .not_counted import Omission
+from .not_counted import Omission, only
 from .terms import Economics
 
 RUNNING = ("energy", "grid", "delivery", "maintenance", "ash", "carbon")
@@ -153,6 +153,11 @@ class Budget:
         base = escalated(sales.base_per_year * connected, rise, years)
         fees = sales.connection_fees * np.append(np.diff(connected, prepend=0.0), 0.0)
         return [*map(Line, SALES, ["customers"] * 3, (-heat, -base, -fees), (rise, rise, 0.0))]
+
+    @property
+    def costs_are_unknown(self) -> bool:
+        """Whether it costs nothing only because its energy has no price."""
+        return bool(only(self.not_counted, ["fuel", "electricity"])) and not self.costs().any()
 
     @property
     def invested(self) -> float:

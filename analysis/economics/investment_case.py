@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ..pages.blocks import Page
 
 UNKNOWN_CO2 = "unknown, as a fuel has no CO2 factor"
+UNKNOWN_COSTS = "unknown, as fuel or electricity has no price"
 NO_BASELINE = "none, as there is no baseline"
 
 
@@ -80,6 +81,11 @@ class InvestmentCase:
         return all(not_counted.co2_is_known(one.lifecycle_co2_kg, one.not_counted) for one in both)
 
     @property
+    def costs_are_known(self) -> bool:
+        """False if nothing is known of the costs of either plant."""
+        return not (self.project.costs_are_unknown or self.baseline.costs_are_unknown)
+
+    @property
     def not_counted_line(self) -> str:
         """What the figures leave out, or nothing."""
         if self.alone:
@@ -103,6 +109,10 @@ class InvestmentCase:
     @property
     def remarks(self) -> dict[str, str]:
         """Why each missing indicator is missing."""
+        if not self.costs_are_known:
+            keys = ("npv", "irr", "payback_years", "discounted_payback_years")
+            keys += ("profitability_index", "cost_per_tonne_co2")
+            return dict.fromkeys(keys, UNKNOWN_COSTS)
         if self.cost_per_tonne_co2 is None:
             why = "none, as no CO2 is avoided" if self.co2_is_known else UNKNOWN_CO2
             why = NO_BASELINE if self.alone else why

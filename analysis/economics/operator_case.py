@@ -33,7 +33,12 @@ class OperatorCase:
 
     @property
     def break_even_price_per_kwh(self) -> float | None:
-        """The first year's price at which the NPV is zero, with the base price and fees kept."""
+        """The first year's price at which the NPV is zero, with the base price and fees kept.
+
+        None if no heat is sold, or no cost is known.
+        """
+        if self.budget.costs_are_unknown:
+            return None
         sold = float(self.sold_per_price @ self._factors)
         return self.sales.price_per_kwh - self.npv / sold if sold > 0 else None
 

@@ -1,5 +1,7 @@
 """The pages of ``invest`` and ``risk``."""
 
+from collections.abc import Sequence
+
 import attrs
 
 from ...sim.errors import InputError
@@ -25,7 +27,22 @@ from . import charts, tables
 _FIRST_LOOK_PATHS = 4000
 
 
+def _without_costs(title: str, case: InvestmentCase, notes: Sequence[str]) -> Page:
+    """The page of a case whose cash flows would all be guesses."""
+    blocks = [
+        Text(tables.invest_verdict(case), "verdict"),
+        *not_counted_blocks(case.not_counted_line, case.left_out()),
+        *(Text(note, "warning") for note in notes),
+        tables.indicators(case),
+        tables.annuities(case),
+        *([sold] if (sold := tables.operator(case)).rows else []),
+    ]
+    return Page(f"{title}: {case.project.name}", blocks, tables.against(case))
+
+
 def invest_page(case: InvestmentCase) -> Page:
+    if not case.costs_are_known:
+        return _without_costs("Investment", case, case.notes)
     figures = []
     for label, text in (map(str, row) for row in tables.indicators(case).rows):
         value, _, unit = text.partition(" ")
@@ -83,6 +100,8 @@ def _under_random_prices(case: InvestmentCase) -> list[Section]:
 
 def risk_page(study: RiskCase) -> Page:
     drawn, case = study.drawn, study.case
+    if not case.costs_are_known:
+        return _without_costs("Risk", case, study.notes)
     npv, currency = drawn.project.npv, case.terms.currency
     colours = theme.colours(dict.fromkeys([*drawn.changes, *drawn.chance_best]))
     loss = drawn.project.chance_of_loss

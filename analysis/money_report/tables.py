@@ -3,8 +3,8 @@
 from itertools import accumulate
 
 from ..economics.budget import GROUPS, SALES
-from ..economics.investment_case import UNKNOWN_CO2, InvestmentCase
-from ..economics.not_counted import unlike
+from ..economics.investment_case import UNKNOWN_CO2, UNKNOWN_COSTS, InvestmentCase
+from ..economics.not_counted import UNKNOWN, unlike
 from ..pages.blocks import Table
 from ..pages.theme import percent
 from ..risk.monte_carlo import Outcome
@@ -33,7 +33,15 @@ def _subject(case: InvestmentCase) -> str:
     return "For its operator, the project" if case.alone else "Against its baseline, the project"
 
 
+def _no_verdict(case: InvestmentCase) -> str:
+    plants = {"the project": case.project, "the baseline": case.baseline}
+    whose = " and ".join(name for name, plant in plants.items() if plant.costs_are_unknown)
+    return f"The costs of {whose} are {UNKNOWN_COSTS}, so there is no net present value."
+
+
 def invest_verdict(case: InvestmentCase) -> str:
+    if not case.costs_are_known:
+        return _no_verdict(case)
     npv, terms = case.appraisal.npv, case.terms
     return (
         f"{_subject(case)} {'gains' if npv >= 0 else 'loses'} "
@@ -67,7 +75,7 @@ def indicators(case: InvestmentCase) -> Table:
         return remarks.get(key) or form.format(getattr(result, key))
 
     rows = [
-        ["Net present value", money(result.npv, currency)],
+        ["Net present value", remarks.get("npv") or money(result.npv, currency)],
         ["Internal rate of return", shown("irr", "{:z.2%}")],
         ["Payback", shown("payback_years", "{:.1f} years")],
         ["Discounted payback", shown("discounted_payback_years", "{:.1f} years")],
@@ -88,12 +96,19 @@ def indicators(case: InvestmentCase) -> Table:
     return Table([], rows, "Indicators")
 
 
+def no_break_even(case: InvestmentCase) -> str:
+    return UNKNOWN_COSTS if case.project.costs_are_unknown else "none, as no heat is sold"
+
+
 def operator(case: InvestmentCase) -> Table:
     """The figures of sales, loans and growth. It has no rows for a project with none of them."""
     currency, rows, notes = case.terms.currency, [], []
-    if case.operator:
+    if case.operator and case.project.costs_are_unknown:
+        rows.append(["Price per kWh", money(case.operator.sales.price_per_kwh, currency, 4)])
+        rows.append(["Break-even price per kWh", no_break_even(case)])
+    elif case.operator:
         price, balances = case.break_even_price_per_kwh, case.operator.balances()
-        even = "none, as no heat is sold" if price is None else money(price, currency, 4)
+        even = no_break_even(case) if price is None else money(price, currency, 4)
         rows += [["Operator's NPV", money(case.operator.npv, currency)]] * (not case.alone)
         rows += [
             ["Price per kWh", money(case.operator.sales.price_per_kwh, currency, 4)],
@@ -134,6 +149,9 @@ def annuities(case: InvestmentCase) -> Table:
     levelised = [plant.levelised_cost_per_kwh() for plant in plants]
     per_mwh = ["-" if cost is None else money(cost * 1000, currency, 2) for cost in levelised]
     rows.append(["per MWh of heat", *per_mwh, ""])
+    for place, plant in enumerate(plants, 1):
+        for row in rows if plant.costs_are_unknown else ():
+            row[place], row[3] = UNKNOWN, row[3] and UNKNOWN
     if not case.alone:
         return Table(["", "project", "baseline", "saving"], rows, "Level yearly costs")
     earned = [(group, -case.project.annuity([group])) for group in SALES]
@@ -178,6 +196,8 @@ def cash_flows(case: InvestmentCase) -> Table:
 
 
 def risk_verdict(study: RiskCase) -> str:
+    if not study.case.costs_are_known:
+        return _no_verdict(study.case)
     outcome, terms = study.drawn.project, study.case.terms
     low, high = (f"{rate * 100:g}%" for rate in study.discount_rate)
     loss = f"The chance of a loss is {percent(outcome.chance_of_loss)}"

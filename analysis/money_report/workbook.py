@@ -12,10 +12,10 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from ..economics.budget import FLOWS, Budget
-from ..economics.investment_case import NO_BASELINE, UNKNOWN_CO2, InvestmentCase
+from ..economics.investment_case import NO_BASELINE, UNKNOWN_CO2, UNKNOWN_COSTS, InvestmentCase
 from ..risk.risk_case import RiskCase, fan
 from ..risk.statistics import PERCENTILES, Spread
-from .tables import cash_flow_columns, findings, invest_verdict, plants, risk_verdict
+from .tables import cash_flow_columns, findings, invest_verdict, no_break_even, plants, risk_verdict
 
 MONEY, SHARE, PLAIN = "#,##0.00", "0.00%", "0.0000"
 PATHS_SHOWN = 1000
@@ -40,7 +40,7 @@ def save_invest(case: InvestmentCase, path: Path) -> None:
         ["figure", "value"],
         [
             ["Discount rate", (case.terms.discount_rate, SHARE)],
-            ["Net present value", result.npv],
+            ["Net present value", remarks.get("npv", result.npv)],
             ["The same, by formula from the cash flows", None],
             ["Internal rate of return", figure("irr", SHARE)],
             ["Payback, years", figure("payback_years", "0.00")],
@@ -63,13 +63,10 @@ def save_invest(case: InvestmentCase, path: Path) -> None:
 def _of_the_operator(case: InvestmentCase) -> list[list[Cell]]:
     if not case.operator:
         return []
-    price = case.break_even_price_per_kwh
+    price, lowest = case.break_even_price_per_kwh, float(case.operator.balances().min())
     return [
-        [
-            "Break-even price per kWh",
-            "none, as no heat is sold" if price is None else (price, PLAIN),
-        ],
-        ["Lowest cash balance", float(case.operator.balances().min())],
+        ["Break-even price per kWh", no_break_even(case) if price is None else (price, PLAIN)],
+        ["Lowest cash balance", UNKNOWN_COSTS if case.project.costs_are_unknown else lowest],
     ]
 
 

@@ -50,7 +50,7 @@ class RiskCase:
         There are none against a baseline, whose cash flows are not the operator's.
         """
         operator, flows = self.case.operator, self.drawn.cash_flows
-        if not (operator and self.case.alone):
+        if not (operator and self.case.alone and self.case.costs_are_known):
             return {}
         found = {"lowest_cash_balance": spread(operator.balances(flows).min(axis=1))}
         if operator.sold_per_price.any():

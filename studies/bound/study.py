@@ -58,6 +58,9 @@ class _Least:
     """Rows of heat that could go unmet, and the most that this would save."""
 
 
+NO_PRICES = "No fuel has a price, so the least cost is unknown, and counts as 0."
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Bound:
     """The least costs: no run that serves the demand has a lower figure in its summary.
@@ -143,7 +146,7 @@ def bound_on(scenario: Source, objectives: Sequence[str]) -> Bound:
     }
     values = {objective: one.value for objective, one in least.items()}
     if not (values[FUEL] or values.get(OPERATING_COST) or _has_prices(sim)):
-        notes.append("No fuel has a price, so the least cost is unknown, and counts as 0.")
+        notes.append(NO_PRICES)
     notes += [note for some in parts.values() for part in some for note in part.notes]
     return Bound(
         fuel_cost=values[FUEL],

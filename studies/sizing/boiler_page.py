@@ -70,7 +70,8 @@ class BoilerSizingText(SizingText[BoilerSizing]):
 
     def charts(self) -> list[Chart]:
         emissions = [self._emissions()] if self.study.co2_is_known else []
-        return [self._costs(), *emissions, self._split(), self._duration()]
+        costs = [self._costs()] if self.study.cost_is_known else []
+        return [*costs, *emissions, self._split(), self._duration()]
 
     def _rules(self, y: Measure) -> dict[str, Any]:
         rules = {name: trial for name, trial in self.study.rules.items() if not trial.error}

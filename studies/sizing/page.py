@@ -54,7 +54,7 @@ class SizingText(TrialCharts[S]):
         return Table(header, rows, title, marked=best[:1])
 
     def _cell(self, trial: Trial, measure: Measure) -> str:
-        unknown = measure.key.startswith("co2_") and not self.study.co2_is_known
+        unknown = self.study.is_unknown(trial, measure.key)
         return UNKNOWN if unknown else measure.text(trial[measure.key])
 
     def headings(self) -> list[str]:
@@ -69,6 +69,8 @@ class SizingText(TrialCharts[S]):
         return [attrs.evolve(table, note=note)]
 
     def charts(self) -> list[Chart]:
+        if not self.study.cost_is_known:
+            return []
         front = [self.front_chart()] if self.study.co2_is_known else []
         return [*front, *(self.profile(path, self.cost, "Cost") for path in self.study.axes)]
 
@@ -80,7 +82,7 @@ class SizingText(TrialCharts[S]):
             Text(study.verdict, "verdict"),
             *not_counted_blocks(study.not_counted_line, study.left_out()),
             *warnings(study.notes),
-            Section("Charts", in_pairs(self.charts())),
+            *([Section("Charts", in_pairs(charts))] if (charts := self.charts()) else []),
             Section("Choices", [table for table in self.tables(MOST_ROWS) if table.rows]),
             Section("Trials", [attrs.evolve(every, note=more)]),
         ]

@@ -53,11 +53,32 @@ class Sizing(SearchResult):
         return not any(not_counted.is_unknown(CO2, t["co2_kg_per_year"], one) for t, one in found)
 
     @property
+    def cost_is_known(self) -> bool:
+        """False if the best trial is the best only because its energy has no price."""
+        return not self.is_unknown(self.nearest, "yearly_cost")
+
+    def is_unknown(self, trial: Trial, key: str) -> bool:
+        """Whether a trial's figure is 0 only because the scenario gives nothing for it."""
+        if key.startswith("co2_"):
+            return not self.co2_is_known
+        if trial.error or trial[key] != 0:
+            return False
+        if key == "investment":
+            return bool(not_counted.only(trial.cell.left_out(), ["capital"]))
+        path = YEARLY_COST if key == "yearly_cost" else key
+        return not_counted.is_unknown(path, 0.0, trial.cell.left_out())
+
+    @property
     def verdict(self) -> str:
         if self.best is None:
             wanted = ", and ".join(map(self.limit_text, self.limits))
             nearest = self._with_misses(self.nearest)
             return f"No size meets the limits: {wanted}. The nearest is {nearest}."
+        if not self.cost_is_known:
+            return (
+                "The sizes cannot be ranked by cost, since fuel or electricity has no price. "
+                f"One that meets the limits is {self.trial_name(self.best)}."
+            )
         text = self._finding(self.best)
         free = min(self.sound_trials, key=lambda trial: trial.rank[1])
         if not free.feasible:
@@ -78,7 +99,7 @@ class Sizing(SearchResult):
     def notes(self) -> tuple[str, ...]:
         cells = [trial.cell for trial in (*self.trials, *self.rules.values())]
         found = (
-            *self._edge_notes(),
+            *(self._edge_notes() if self.cost_is_known else ()),
             *failure_notes(cells),
             *term_notes(self.scenario),
             *hidden_peak_notes(self.scenario),
@@ -88,9 +109,9 @@ class Sizing(SearchResult):
         return tuple(dict.fromkeys(found))
 
     def _more_notes(self) -> Iterator[str]:
-        best, summary = self.nearest, self.nearest.summary
-        if not_counted.is_unknown(YEARLY_COST, best["yearly_cost"], best.cell.left_out()):
-            yield "The yearly cost is 0 only because the scenario lacks its prices."
+        summary = self.nearest.summary
+        if self.is_unknown(self.nearest, "yearly_cost"):
+            yield "The yearly cost counts as 0 only because the scenario lacks its prices."
         warnings = summary.warnings if summary else []
         yield from (warning for warning in warnings if warning not in self.scenario.warnings)
 

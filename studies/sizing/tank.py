@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from ...agents.generators.spec import Unit
+from ...analysis.economics import not_counted
 from ...analysis.economics.annuity import discount_factors
 from ...analysis.economics.budget import RUNNING
 from ...analysis.economics.costs import budget
@@ -60,6 +61,23 @@ class TankSizing(Sizing):
     def size_texts(self, trial: Trial) -> list[str]:
         return [f"{volume:,.6g}" for volume in trial.set.values()]
 
+    @property
+    def cost_is_known(self) -> bool:
+        """A tank's price alone tells nothing of its gain."""
+        return not super().is_unknown(self.without, "cost.operating")
+
+    def is_unknown(self, trial: Trial, key: str) -> bool:
+        if trial.error or not trial["volume_m3"]:
+            return super().is_unknown(trial, key)
+        if key == "payback_years":
+            return self.is_unknown(trial, "tank_cost") or not self.cost_is_known
+        if key == "tank_cost":
+            unbought = not_counted.only(trial.cell.left_out(), ["capital"])
+            return not trial[key] and any(one["agent"] == self.tank for one in unbought)
+        if key in ("saving", "gain", "npv") and not self.cost_is_known:
+            return True
+        return super().is_unknown(trial, key)
+
     def _finding(self, best: Trial) -> str:
         money, years, payback = self.money_text, self.terms.years, best["payback_years"]
         if not best["volume_m3"]:
@@ -68,8 +86,10 @@ class TankSizing(Sizing):
                 f"It is best to have no tank: none that was tried earns its {cost} "
                 f"in {years} years."
             )
+        price = f"costs {money(best['tank_cost'])}"
+        price = "has no price and counts as free" if self.is_unknown(best, "tank_cost") else price
         text = (
-            f"The best tank has {self.trial_name(best)}. It costs {money(best['tank_cost'])}, "
+            f"The best tank has {self.trial_name(best)}. It {price}, "
             f"saves {money(best['saving'])} a year, "
             + (f"pays back in {payback:.1f} years, " if payback else "")
             + f"and {'gains' if best['gain'] >= 0 else 'loses'} {money(abs(best['gain']))} "

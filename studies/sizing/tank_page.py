@@ -52,6 +52,8 @@ class TankSizingText(SizingText[TankSizing]):
 
     def charts(self) -> list[Chart]:
         growth = [self._growth()] if self.study.with_more_demand else []
+        if not self.study.cost_is_known:
+            return [self._coverage(), *growth]
         return [self._gain(), self._coverage(), self._payback(), *growth]
 
     def _gain(self) -> Chart:

@@ -22,12 +22,13 @@ class TuningText(TrialCharts[Tuning]):
         study, y = self.study, self.study.measure
         profiles = [self.profile(path, y, y.title) for path in study.axes]
         use = [Text(f"To use it, add: {study.set_line}")] if study.set_line else []
+        charts = [self._progress(), *self._map(), *profiles]
         blocks: list[Block] = [
             Text(study.verdict, "verdict"),
             *not_counted_blocks(study.not_counted_line, study.left_out()),
             *warnings(study.notes),
             Section("Before and after", [self.before_and_after(), *use]),
-            Section("Charts", in_pairs([self._progress(), *self._map(), *profiles])),
+            *[Section("Charts", in_pairs(charts))] * study.is_known,
             Section("Trials", [self._every_trial()]),
         ]
         limits = " and ".join(map(study.limit_text, study.limits))

@@ -68,11 +68,22 @@ class Tuning(SearchResult):
         return any(len({v for t in pair for v in t["values"] or ()}) > 1 for pair in both)
 
     @property
+    def is_known(self) -> bool:
+        """False if the figure is 0 at the best setting only because nothing of it is counted."""
+        best = self.nearest
+        return not not_counted.is_unknown(self.goal.key, best.value, best.cell.left_out())
+
+    @property
     def verdict(self) -> str:
         if self.best is None:
             wanted = ", and ".join(map(self.limit_text, self.limits))
             nearest = self._with_misses(self.nearest)
             return f"No setting meets the limits: {wanted}. The nearest is {nearest}."
+        if not self.is_known:
+            return (
+                f"The {self._title(self.goal.key)} is unknown, since the scenario lacks its prices "
+                "or factors. Give them, or tune another figure."
+            )
         most = "least" if self.goal.sign > 0 else "greatest"
         text = (
             f"The {most} {self._title(self.goal.key)} that was found, "
@@ -116,7 +127,7 @@ class Tuning(SearchResult):
         """The flags that give the best values to any command, if those are plain."""
         values = self.nearest.set
         plain = all(isinstance(value, str | int | float) for value in values.values())
-        return paths.set_line(values) if plain and self.best else ""
+        return paths.set_line(values) if plain and self.best and self.is_known else ""
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -134,10 +145,10 @@ class Tuning(SearchResult):
                     f"On the unseen seeds the best setting misses a limit: "
                     f"{self._with_misses(best)}. Tune for a stricter one, or on more seeds."
                 )
-        if len(sound) > 1 and len({trial.rank[1] for trial in sound}) == 1:
+        if not self.is_known:
+            yield f"{key} counts as 0 only because the scenario lacks its prices or factors."
+        elif len(sound) > 1 and len({trial.rank[1] for trial in sound}) == 1:
             yield f"{key} is the same in every trial, so these paths do not change it."
-        if not_counted.is_unknown(key, self.nearest.value, self.nearest.cell.left_out()):
-            yield f"{key} is 0 only because the scenario lacks its prices or factors."
         if failed := [trial for trial in self.trials if trial.error]:
             yield (
                 f"{len(failed)} of {len(self.trials)} settings could not be run, such as "
