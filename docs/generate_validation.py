@@ -1,13 +1,14 @@
 """Writes the tables between the markers in docs/validation.md and docs/papers.md.
 
-With the argument ``measured`` or ``papers``, it writes only that page.
+With the argument ``measured``, ``tools`` or ``papers``, it writes only those tables.
 """
 
 import re
-import runpy
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import boilerhouse as bh
@@ -16,7 +17,7 @@ from boilerhouse.studies.papers.page import overview
 from boilerhouse.studies.papers.paper import Paper
 
 DOCS = Path(__file__).parent
-BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n)(.*?)(<!-- end -->)", re.DOTALL)
 
 
 def filled(page: str, papers: Sequence[Paper]) -> str:
@@ -29,7 +30,7 @@ def filled(page: str, papers: Sequence[Paper]) -> str:
 
 
 def _with_blocks(page: str, blocks: dict[str, str]) -> str:
-    return BLOCK.sub(lambda found: found[1] + blocks[found[2]] + found[3], page)
+    return BLOCK.sub(lambda found: found[1] + blocks.get(found[2], found[3]) + found[4], page)
 
 
 def _paper(paper: Paper) -> str:
@@ -62,17 +63,34 @@ def _write_papers() -> None:
     page.write_text(text, encoding="utf-8", newline="\n")
 
 
-def _write_measured() -> None:
-    page, compared = DOCS / "validation.md", runpy.run_path(str(DOCS / "measured_rows.py"))
-    if not (compared["DATA"] / "measured").is_dir():
+def _measured_blocks(data: Path) -> dict[str, str]:
+    compared = import_module("measured_rows")
+    return {"measured": _table(compared.HEADER, [row.cells() for row in compared.rows(data)])}
+
+
+def _tool_blocks(data: Path) -> dict[str, str]:
+    compared = import_module("tool_rows")
+    return {
+        "tools": _table(compared.TOOLS_HEADER, compared.tool_rows(data)),
+        "bills": _table(compared.BILLS_HEADER, compared.bill_rows(data)),
+    }
+
+
+def _write_validation(blocks: Callable[[Path], dict[str, str]]) -> None:
+    page, data = DOCS / "validation.md", import_module("measured_rows").DATA
+    if not (data / "measured").is_dir():
         print(f"{page.name} is left as it is; set BOILERHOUSE_DATA to the folder of the records")
         return
-    table = _table(compared["HEADER"], [row.cells() for row in compared["rows"]()])
-    text = _with_blocks(page.read_text(encoding="utf-8"), {"measured": table})
+    tables = blocks(data)
+    text = _with_blocks(page.read_text(encoding="utf-8"), tables)
     page.write_text(text, encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":
-    writers = {"measured": _write_measured, "papers": _write_papers}
+    writers = {
+        "measured": partial(_write_validation, _measured_blocks),
+        "tools": partial(_write_validation, _tool_blocks),
+        "papers": _write_papers,
+    }
     for name in sys.argv[1:] or writers:
         writers[name]()
