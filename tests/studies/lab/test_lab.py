@@ -98,7 +98,7 @@ def test_readings_give_the_difference_and_whether_it_is_better():
     shown = {one[0]: one[2:] for one in readout.readings(bench.tried({}), bench.tried({WOOD: 90}))}
     assert shown["Renewable heat"] == ("90.0", "80.0", "+10.0 points", "better")
     assert shown["Fuel cost"] == ("24", "48", "−24", "better")
-    assert "the fuel of wood;" in readout.not_counted_line(bench.tried({}), bench.tried({WOOD: 90}))
+    assert "the fuel of wood;" in readout.caveats(bench.tried({}), bench.tried({WOOD: 90}))
     assert shown["Unmet heat"] == ("0", "0", "", "")
     shown = {one[0]: one[2:] for one in readout.readings(bench.tried({}), bench.tried({WOOD: 50}))}
     assert shown["Unmet heat"] == ("240", "0", "+240", "worse")
