@@ -102,7 +102,7 @@ class InvestmentCase:
     def cost_per_tonne_co2(self) -> float | None:
         """The investor's level yearly loss for each tonne avoided; negative if it is a gain."""
         avoided = self.co2_avoided_kg_per_year
-        if not self.co2_is_known or avoided <= 1e-9 * self.baseline.lifecycle_co2_kg:
+        if avoided <= 1e-9 * self.baseline.lifecycle_co2_kg:
             return None
         return -self.yearly_gain / (avoided / 1000)
 

@@ -4,6 +4,8 @@ import boilerhouse as bh
 import numpy as np
 import numpy_financial as npf
 import pytest
+from boilerhouse.analysis.economics.investment_case import UNKNOWN_CO2
+from boilerhouse.analysis.money_report.tables import indicators
 from boilerhouse.studies.money.invest import invest
 
 
@@ -85,9 +87,7 @@ def test_a_renewal_that_the_baseline_needs_later_is_a_saving():
 def test_a_heat_pump_with_no_factor_for_electricity_avoids_an_unknown_amount_of_co2():
     oil = house(1000, "oil", 0.1, co2=0.3)
     pump = {"heat_pumps.air": {"max_kw": 12, "cop": 3}, "fuels.electricity.price_per_kwh": 0.2}
-    unknown = invest(oil.changed(pump), oil)
-    assert unknown.cost_per_tonne_co2 is None
-    assert unknown.remarks["cost_per_tonne_co2"].startswith("unknown")
+    assert dict(indicators(invest(oil.changed(pump), oil)).rows)["CO2 avoided"] == UNKNOWN_CO2
     assert invest(oil.changed(pump | {"fuels.electricity.co2_kg_per_kwh": 0}), oil).co2_is_known
 
 
