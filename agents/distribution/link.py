@@ -149,10 +149,10 @@ class LinkAgent(Agent):
     """A link. It carries needs upstream, and brings back what can be had of each."""
 
     __slots__ = (
-        "_calling", "_cause", "_clock_turned", "_cold_c", "_from", "_in_hours", "_needs", "_plain",
-        "_sent_kw", "_source_c", "_state", "_store", "_to", "_urgent", "_urgent_below",
-        "_wanted_kw", "asked", "brought", "charge_kw", "circuit", "from_circuit", "heated", "spec",
-        "upstream", "waiting_kw",
+        "_calling", "_cause", "_clock_turned", "_cold_c", "_from", "_heard", "_hot_c", "_in_hours",
+        "_needs", "_plain", "_rests_above", "_sent_kw", "_source_c", "_state", "_store", "_to",
+        "_urgent", "_urgent_below", "_wanted_kw", "asked", "brought", "charge_kw", "circuit",
+        "from_circuit", "heated", "spec", "upstream", "waiting_kw",
     )  # fmt: skip
 
     def __init__(self, name: str, sim: Simulation, link: Link) -> None:
@@ -190,7 +190,11 @@ class LinkAgent(Agent):
             self._urgent_below = usual if link.urgent_below is None else link.urgent_below
             self._urgent = False
             self.circuit.fills.append(self._urgent_below)
-        self._wanted_kw = self._sent_kw = 0.0
+        self._rests_above = max(link.on_below or 0.0, 0.0 if self._urgent else self._urgent_below)
+        """Above this fill, its thermostat has nothing to decide unless it is calling."""
+        self._heard: list[Need] | None = None
+        """The last needs, while the same again would change nothing."""
+        self._wanted_kw = self._sent_kw = self._hot_c = 0.0
         self._calling = False
         self._state = ""
         self._cause: int | None = None
@@ -208,7 +212,12 @@ class LinkAgent(Agent):
         return Steps(series.edges_s, np.minimum(series.values, self.spec.max_kw or inf))
 
     def ask(self, needs: list[Need]) -> None:
-        link = self.spec
+        """Pass these needs upstream, as far as it can carry them, with that of the tank."""
+        link, store = self.spec, self._store
+        rests = store is None or (store.fill > self._rests_above and store.hot_c == self._hot_c)
+        if rests and needs == self._heard:
+            return
+        heard, self._from.answered = needs, False
         self._wanted_kw = kw = total_kw(needs)
         reach_c, most_kw = self._source_c - link.approach_k, link.max_kw or inf
         if reach_c < inf:
@@ -216,8 +225,10 @@ class LinkAgent(Agent):
             kw = total_kw(needs)
         if kw > most_kw:
             needs = [_part_of(need, most_kw / kw) for need in needs]
-        if self._store is not None:
+        if store is not None:
             needs = [*needs, _up_to(self._charge(max(most_kw - kw, 0.0)), reach_c)]
+            self._hot_c = store.hot_c
+        self._heard = heard if rests and not self._calling else None
         if not self._plain:
             k, efficiency = link.approach_k, link.efficiency
             needs = [(q / efficiency, s + k, r + k, least + k) for q, s, r, least in needs]
@@ -233,6 +244,7 @@ class LinkAgent(Agent):
         """Ask for only this share of what it would charge with, and say if that is a change."""
         kw, supply_c, return_c, least_c = self._needs[-1]
         was, self.asked = self.asked, [*self._needs[:-1], (share * kw, supply_c, return_c, least_c)]
+        self._from.answered = False
         return self.asked != was
 
     def send(self, sent: list[float]) -> None:
@@ -267,7 +279,7 @@ class LinkAgent(Agent):
         return self.asked[-1][1] if self._calling and self.asked else None
 
     def _turn_clock(self, in_hours: float) -> None:
-        self._in_hours, self._clock_turned = bool(in_hours), True
+        self._in_hours, self._clock_turned, self._heard = bool(in_hours), True, None
         self.circuit.touch()
 
     def _charge(self, spare_kw: float) -> Need:

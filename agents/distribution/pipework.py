@@ -54,26 +54,29 @@ class Branch:
     """The `Connection` of the consumers that need the same temperatures."""
 
     def __init__(self, circuit: Circuit, supply_c: float, return_c: float) -> None:
-        self.supply_c, self.return_c = supply_c, return_c
+        self.need: Need = (0.0, supply_c, return_c, return_c)
         self.consumers: list[Consumer] = []
-        self.demand_kw = 0.0
         self.share = 1.0
         self._circuit = circuit
         self._tally = Tally()
 
     def change_demand(self, old_kw: float, new_kw: float) -> None:
-        self.demand_kw = new_kw if len(self.consumers) == 1 else self._tally.change(old_kw, new_kw)
+        kw = new_kw if len(self.consumers) == 1 else self._tally.change(old_kw, new_kw)
+        _, supply_c, return_c, _ = self.need
+        self.need = kw, supply_c, return_c, return_c
         self._circuit.change_demand(old_kw, new_kw)
 
     def alert(self, cause: int | None = None) -> None:
         self._circuit.alert(cause)
 
     def set_supply(self, supply_c: float) -> None:
-        self.supply_c = supply_c
+        kw, _, return_c, _ = self.need
+        self.need = kw, supply_c, return_c, return_c
         self._circuit.touch()
 
     def set_return(self, return_c: float) -> None:
-        self.return_c = return_c
+        kw, supply_c, _, _ = self.need
+        self.need = kw, supply_c, return_c, return_c
         self._circuit.touch()
 
     def ration(self, share: float) -> None:
@@ -104,7 +107,11 @@ class Pipework:
         self.on_drain: Callable[[float, float], None] | None = None
         """Told before the units run what a tank that goes first holds, and the kW that it gives."""
         self.usual_c = usual_c(layout, circuit.name)
+        self.answered = False
+        """Whether all have been told that they get all that they now ask for."""
         self._branches: list[Branch] = []
+        self._unbranched, self._own = False, 0
+        """Whether any consumer is on no branch, and how many of the needs are its consumers'."""
         self._needs: list[Need] = []
         self._left: list[Need] = []
         self._open: list[Need] = []
@@ -147,10 +154,11 @@ class Pipework:
             self.store.watch(())
 
     def request(self) -> None:
-        for call in self.circuit.before_settlement:
+        circuit = self.circuit
+        for call in circuit.before_settlement:
             call()
-        if self.circuit.heat_pump_kw and self._hold_back():
-            for call in self.circuit.before_settlement:
+        if circuit.heat_pump_kw and self._hold_back():
+            for call in circuit.before_settlement:
                 call()
         if self.inlets:
             self._serve_from_own()
@@ -174,8 +182,9 @@ class Pipework:
         self._requested = False
         needs, spare_kw = self._left, 0.0
         for link in self.inlets:
-            needs = after(needs, link.brought)
-            spare_kw += link.charge_kw
+            if any(link.brought):
+                needs = after(needs, link.brought)
+                spare_kw += link.charge_kw
         if self._rounds > MOST_ROUNDS:
             used_kw = sum(
                 was - left for (was, *_), (left, *_) in zip(self._left, needs, strict=True)
@@ -194,7 +203,7 @@ class Pipework:
             if self.stratified:
                 offers = self.stratified.offer(needs)
         rounding_kw = ROUNDING * (whole_kw + spare_kw + self._drawn_kw + circuit.demand_kw)
-        if abs(load_kw) <= rounding_kw:
+        if -rounding_kw <= load_kw <= rounding_kw:
             load_kw = 0.0
         if self.on_drain and self.store:
             self.on_drain(self.store.fill * self.store.capacity_kwh, self._drawn_kw - spare_kw)
@@ -203,18 +212,20 @@ class Pipework:
 
     def resume(self) -> None:
         """Run the units for what `settle` has found to be left, and balance the rest."""
-        circuit, store, needs = self.circuit, self.store, self._open
+        circuit, store = self.circuit, self.store
         offers, load_kw, spare_kw, rounding_kw = self._gathered
         surplus_kw = circuit.run_units(load_kw)
         short_kw = 0.0
         if self.tank_first:
-            short_kw = max(-surplus_kw, 0.0)
+            if surplus_kw < 0.0:
+                short_kw = -surplus_kw
             surplus_kw += short_kw + spare_kw - self._drawn_kw
         if store is not None:
             surplus_kw -= store.exchange(surplus_kw)
         circuit.finish_settlement()
         if not self.tank_first:
-            surplus_kw = circuit.level_water(surplus_kw if abs(surplus_kw) > rounding_kw else 0.0)
+            balanced = -rounding_kw <= surplus_kw <= rounding_kw
+            surplus_kw = circuit.level_water(0.0 if balanced else surplus_kw)
             short_kw = -surplus_kw
         elif short_kw > rounding_kw:
             short_kw = -circuit.level_water(-short_kw)
@@ -222,9 +233,10 @@ class Pipework:
             surplus_kw = circuit.level_water(surplus_kw if surplus_kw > rounding_kw else 0.0)
         circuit.dump(surplus_kw if surplus_kw > rounding_kw else 0.0)
         if short_kw > rounding_kw:
-            self._share_out(after(needs, offers) if offers else needs, short_kw, rounding_kw)
-        elif self._short or self.outlets:
-            self._share_out(needs, 0.0, rounding_kw)
+            needs = after(self._open, offers) if offers else self._open
+            self._share_out(needs, short_kw, rounding_kw)
+        elif not self.answered:
+            self._share_out(self._open, 0.0, rounding_kw)
         circuit.note_cause(None)
 
     def draws(self) -> list[Draw]:
@@ -247,8 +259,12 @@ class Pipework:
 
     def _hold_back(self) -> bool:
         """Give links that can wait what the heat pumps have to spare. Say if that changed any."""
-        if not (waiting := [link for link in self.outlets if link.waiting_kw]):
+        for link in self.outlets:
+            if link.waiting_kw:
+                break
+        else:
             return False
+        waiting = [link for link in self.outlets if link.waiting_kw]
         most_kw = sum([kw() for kw in self.circuit.heat_pump_kw]) or inf
         firm_kw = self.circuit.demand_kw
         for link in self.outlets:
@@ -269,7 +285,9 @@ class Pipework:
 
     def _serve_from_own(self) -> None:
         """Gather the needs, and find what the collectors and a tank that goes first leave."""
-        needs = [(b.demand_kw, b.supply_c, b.return_c, b.return_c) for b in self._branches]
+        needs = []
+        for branch in self._branches:
+            needs.append(branch.need)
         if self._unbranched:
             whole_kw = self.circuit.demand_kw
             kw = whole_kw - total_kw(needs)
@@ -301,6 +319,8 @@ class Pipework:
 
     def _pooled(self, needs: list[Need], kw: float) -> list[float]:
         """Heat that suits every need: equal shares for the consumers, and the rest for links."""
+        if kw == inf:
+            return [need[0] for need in needs]
         given: list[float] = []
         for group in (needs[: self._own], needs[self._own :]):
             if not group:
@@ -332,3 +352,4 @@ class Pipework:
             pairs = zip(link.asked, open_needs[own:], strict=False)
             link.send([max(kw - lacking * left, 0.0) for (kw, _, _, _), (left, _, _, _) in pairs])
             own += len(link.asked)
+        self.answered = not short_kw

@@ -36,7 +36,7 @@ def change_kwh(drift_kw: float, leak_per_h: float, hours: float) -> float:
 def hours_to_change(kwh: float, drift_kw: float, leak_per_h: float) -> float:
     """The inverse of `change_kwh`: infinite if the loss stops the tank short of it."""
     share = leak_per_h * kwh / drift_kw
-    return inf if share >= 1 else -log1p(-share) / leak_per_h
+    return inf if share >= 1.0 else -log1p(-share) / leak_per_h
 
 
 def on_the_second(due_s: float) -> float:
@@ -150,7 +150,7 @@ class TankAgent(Agent):
 
     def loss_kw(self) -> float:
         kwh = self.stored_kwh() + self.cold_kwh
-        return self.leak_per_h * kwh if kwh > 0 else 0.0
+        return self.leak_per_h * kwh if kwh > 0.0 else 0.0
 
     def watch(self, fills: Sequence[float]) -> None:
         if fills != self._watched:
@@ -166,7 +166,8 @@ class TankAgent(Agent):
         hours = (now - self._since_s) / HOUR
         if self.leak_per_h and hours:
             kwh = change_kwh(rate_kw, self.leak_per_h, hours)
-            self.track.amend("loss_kw", max(self._net_kw - kwh / hours, 0.0))
+            loss_kw = self._net_kw - kwh / hours
+            self.track.amend("loss_kw", loss_kw if loss_kw > 0.0 else 0.0)
         else:
             kwh = rate_kw * hours
         self._since_s = now
@@ -177,11 +178,11 @@ class TankAgent(Agent):
                 return
             kwh *= drift_kw / rate_kw
         was, fill = self.fill, self.fill + kwh / self.capacity_kwh
-        if now >= self._due_s or (fill >= self._mark if drift_kw > 0 else fill <= self._mark):
+        if now >= self._due_s or (fill >= self._mark if drift_kw > 0.0 else fill <= self._mark):
             self._arrive()
         else:
             self.fill = fill
-            if not 0 < was < 1:
+            if not 0.0 < was < 1.0:
                 self._set_limits()
         if self.full and self.fill < 1 and (self._net_kw < 0 or self.fill <= STILL_FULL):
             self.full = False
@@ -210,35 +211,40 @@ class TankAgent(Agent):
 
     def _plan(self, kw: float) -> None:
         """Log the interval that begins, and set the alarm for the next mark."""
-        now, fill, leak, track = self.sim.now, self.fill, self.leak_per_h, self.track
-        stored_kwh = fill * self.capacity_kwh - self._lack_kwh
-        loss_kw = self.loss_kw() if leak else 0.0
-        if kw > 0:
+        now, fill, leak = self.sim.now, self.fill, self.leak_per_h
+        track, capacity_kwh = self.track, self.capacity_kwh
+        stored_kwh = fill * capacity_kwh - self._lack_kwh
+        loss_kw = leak * (stored_kwh + self.cold_kwh)
+        if loss_kw <= 0.0:
+            loss_kw = 0.0
+        drift_kw = kw - loss_kw
+        if kw > 0.0:
             track.rows += track.pack(now, kw, 0.0, loss_kw, stored_kwh, fill)
+            if leak and abs(drift_kw) <= ROUNDING * max(kw, self.circuit.demand_kw):
+                drift_kw = 0.0
         else:
             track.rows += track.pack(now, 0.0, 0.0 - kw, loss_kw, stored_kwh, fill)
-        drift_kw = kw - loss_kw
-        if leak and kw > 0 and abs(drift_kw) <= ROUNDING * max(kw, self.circuit.demand_kw):
-            drift_kw = 0.0
         self._rate_kw = rate_kw = drift_kw
-        if rate_kw < 0 and not fill:
+        if rate_kw < 0.0 and not fill:
             drift_kw = 0.0
-        elif rate_kw > 0 and self._lack_kwh:
-            room_kwh = (1 - fill) * self.capacity_kwh
+        elif self._lack_kwh and rate_kw > 0.0:
+            room_kwh = (1 - fill) * capacity_kwh
             drift_kw *= room_kwh / (room_kwh + self._lack_kwh)
-        self._net_kw, self.drift_kw, self._since_s, self._replan = kw, drift_kw, now, False
+        self._net_kw, self.drift_kw = kw, drift_kw
+        self._since_s, self._replan = now, False
         # The log is read as straight lines, so a slow decay gets a row now and then.
-        decays = leak and (kw or loss_kw > 1e-3 * leak * self.capacity_kwh)
-        row_s = now + HOUR * max(0.05 / leak, 1.0) if decays else inf
+        row_s = inf
+        if leak and (kw or loss_kw > 1e-3 * leak * capacity_kwh):
+            row_s = now + HOUR * (0.05 / leak if leak < 0.05 else 1.0)
         if not drift_kw:
             self._due_s = inf
             self._alarm.set(row_s if rate_kw else inf)
             return
         marks = self._marks
-        mark = marks[bisect_right(marks, fill) if drift_kw > 0 else bisect_left(marks, fill) - 1]
-        if leak and self.full and mark < STILL_FULL < fill and kw >= 0:
+        mark = marks[bisect_right(marks, fill) if drift_kw > 0.0 else bisect_left(marks, fill) - 1]
+        if self.full and leak and mark < STILL_FULL < fill and kw >= 0.0:
             mark = STILL_FULL
-        kwh = (mark - fill) * self.capacity_kwh
+        kwh = (mark - fill) * capacity_kwh
         due_s = now + HOUR * (hours_to_change(kwh, drift_kw, leak) if leak else kwh / drift_kw)
         self._mark = mark
         self._due_s = due_s = on_the_second(due_s)

@@ -47,7 +47,7 @@ class HeatPumpAgent(HeatUnit):
         self._climate = climate = climate_of(name, pump, circuit.sim.layout)
         known = [True, pump.supply_c is not None or not pump.cop, climate.source_c[0] < inf]
         self.gauges = tuple(compress(("cop", "supply_c", "source_c"), known))
-        self._known = known
+        self._known = None if all(known) else known
         super().__init__(name, circuit, pump, "heat_pump", renewable_ambient=pump.renewable_source)
         highest_c = pump.highest_supply_c(climate.source_c)
         self._steps = np.array([*climate[1:], highest_c]).T.tolist()
@@ -97,7 +97,7 @@ class HeatPumpAgent(HeatUnit):
         """While it makes no heat, the COP is the one that it last had or would have."""
         cop = heat_kw / drive_kw if heat_kw else self.cop
         found = cop, self.sink_c or 0.0, self._step[1]
-        return found if len(self.gauges) == len(found) else list(compress(found, self._known))
+        return found if self._known is None else list(compress(found, self._known))
 
     def limits(self) -> tuple[float, float]:
         return self._lead.limits() if self._lead else self._own_limits()

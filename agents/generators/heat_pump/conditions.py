@@ -76,21 +76,26 @@ def open_needs(circuit: Circuit, own_c: float, usual_c: float, back_c: float) ->
     """
     if (store := circuit.store) is not None:
         return [(inf, max(store.hot_c, own_c), store.intake_c)]
-    stated = circuit.draws() + [draw for link in circuit.outlets for draw in link.draws()]
-    plain_kw = sum([one.kw for one in circuit.consumers if one.water_c() is None])
+    stated, plain_kw = circuit.draws(), 0.0
+    if len(stated) < len(circuit.consumers):
+        plain_kw = sum([one.kw for one in circuit.consumers if one.water_c() is None])
+    for link in circuit.outlets:
+        stated += link.draws()
     if not stated:
         return [(plain_kw, usual_c, back_c)] if plain_kw else []
     if usual_c == ANY_SUPPLY_C:
         usual_c = max([supply_c or usual_c for _, supply_c, _ in stated])
-    needs = [
-        (kw, max(supply_c, own_c) if supply_c else usual_c, return_c or back_c)
-        for kw, supply_c, return_c in (*stated, (plain_kw, None, None))
-        if kw > 0
-    ]
-    network_c, return_c = circuit.now_c(circuit.network.water_c() if circuit.network else None)
-    if needs and network_c is not None:
-        hottest_c = max(network_c, own_c, *(c for kw, c, _ in stated if kw > 0 and c))
-        return [(sum([kw for kw, _, _ in needs]), hottest_c, return_c or back_c)]
+    needs = []
+    for kw, supply_c, return_c in stated:
+        if kw > 0.0:
+            needs.append((kw, max(supply_c, own_c) if supply_c else usual_c, return_c or back_c))
+    if plain_kw > 0.0:
+        needs.append((plain_kw, usual_c, back_c))
+    if needs and circuit.network is not None:
+        network_c, return_c = circuit.now_c(circuit.network.water_c())
+        if network_c is not None:
+            hottest_c = max(network_c, own_c, *(c for kw, c, _ in stated if kw > 0 and c))
+            return [(sum([kw for kw, _, _ in needs]), hottest_c, return_c or back_c)]
     return needs
 
 
