@@ -8,6 +8,7 @@ import numpy as np
 
 from ...sim.clock import Calendar
 from ...sim.series import Floats, Steps, floats
+from ..timing.schedule import clock_hours
 
 USES = {
     "house": "EFH",
@@ -55,12 +56,7 @@ def relative_kw(use: str, calendar: Calendar, days_c: Floats, before_c: Floats) 
     table = _by_day_and_hour(USES[use], first, tuple(all_c.tolist()))[_LEAD_DAYS:]
     edges_s = calendar.hour_edges()
     day = np.searchsorted(calendar.day_edges(), edges_s[:-1], side="right") - 1
-    return Steps(edges_s, table[day, _clock_hours(calendar)])
-
-
-@lru_cache(maxsize=4)
-def _clock_hours(calendar: Calendar) -> list[int]:
-    return [calendar.time(start).hour for start in calendar.hour_edges()[:-1].tolist()]
+    return Steps(edges_s, table[day, clock_hours(calendar)])
 
 
 @lru_cache(maxsize=32)

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from ...sim.clock import Calendar
 from ...sim.series import Floats, Steps, floats
+from ..timing.schedule import clock_hours
 
 Profile: TypeAlias = str | tuple[float, ...]
 
@@ -34,5 +35,4 @@ def profile_problems(profile: Profile) -> Iterator[tuple[str, str]]:
 
 def by_hour(weights: Floats, calendar: Calendar) -> Steps:
     """Twenty-four values laid on the local clock."""
-    edges = calendar.hour_edges()
-    return Steps(edges, weights[[calendar.time(start).hour for start in edges[:-1].tolist()]])
+    return Steps(calendar.hour_edges(), weights[clock_hours(calendar)])

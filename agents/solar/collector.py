@@ -38,6 +38,12 @@ class CollectorAgent(Agent):
     over the rest of the weather's step, and the heat that this frees or takes joins the gain.
     """
 
+    __slots__ = (
+        "_a1", "_a2", "_absorbed", "_air_c", "_capacity", "_cause", "_eta0", "_flow_w_m2_k",
+        "_flowing", "_freed", "_incident_kw", "_inlet_c", "_kw_per_w_m2", "_own_c", "_own_s",
+        "_step_end_s", "_usual_c", "_warmed", "_weather", "circuit", "phase", "spec", "still_c",
+    )  # fmt: skip
+
     from_circuit: str | None = None
 
     def __init__(self, name: str, collector: Collector, circuit: Circuit, usual_c: float) -> None:
@@ -224,8 +230,8 @@ class TankLoop(CollectorAgent):
 
     def gain_kw(self, water_c: float) -> float:
         # No curve, however small the flow, lets the fluid leave hotter than the still collector.
-        most_k = (self.still_c - water_c) / (1 + self._exchanger)
-        if most_k <= 0:
+        most_k = (self.still_c - water_c) / (1.0 + self._exchanger)
+        if most_k <= 0.0:
             return 0.0
         absorbed = self._absorbed + self._freed
         a1, a2, flow = self._a1, self._a2, self._flow_w_m2_k
@@ -235,7 +241,7 @@ class TankLoop(CollectorAgent):
         elif gain < self._least_rise_k * flow:  # the pump slows down to keep off_k
             lift_k = self._lift * min(self._least_rise_k, most_k)
             gain = gain_w_m2(absorbed, a1, a2, water_c + lift_k - self._air_c)
-        return gain * self._kw_per_w_m2 if gain > 0 else 0.0
+        return gain * self._kw_per_w_m2 if gain > 0.0 else 0.0
 
     def gave(self, kw: float, water_c: float) -> None:
         since_s, incident_kw = self._since

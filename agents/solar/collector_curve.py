@@ -22,10 +22,10 @@ def lifted_gain_w_m2(
 ) -> float:
     """The gain q when the curve is read at ΔT + lift · q, as the gain itself warms the fluid."""
     unlifted = gain_w_m2(absorbed_w_m2, a1, a2, above_air_k)
-    if unlifted <= 0 or not lift_k_m2_w:
+    if unlifted <= 0.0 or not lift_k_m2_w:
         return unlifted
-    slope = 1 + lift_k_m2_w * (a1 + 2 * a2 * above_air_k)
-    return 2 * unlifted / (slope + sqrt(slope * slope + 4 * a2 * lift_k_m2_w**2 * unlifted))
+    slope = 1.0 + lift_k_m2_w * (a1 + 2.0 * a2 * above_air_k)
+    return 2.0 * unlifted / (slope + sqrt(slope * slope + 4.0 * a2 * lift_k_m2_w**2 * unlifted))
 
 
 def standing_k(

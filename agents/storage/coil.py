@@ -12,7 +12,9 @@ form. Where Q cannot bring the incoming water up to the zone, that water forms a
 
 from collections.abc import Iterator
 from math import expm1, inf, log1p
-from typing import NamedTuple, Protocol
+from typing import Protocol
+
+import attrs
 
 from .layers import Layers
 
@@ -41,7 +43,8 @@ class Loop(Protocol):
         ...
 
 
-class _Stretch(NamedTuple):
+@attrs.define
+class _Stretch:
     """A stretch of time in which the gain is linear in the zone's temperature T.
 
     From ``start_h`` on, (size + growth t) dT/dt = net − slope (T − water_c).
@@ -57,19 +60,19 @@ class _Stretch(NamedTuple):
     slope: float
 
     def hours_to(self, rise_k: float) -> float:
-        share = self.slope * rise_k / self.net_kw if self.net_kw > 0 else inf
-        if share >= 1:
+        share = self.slope * rise_k / self.net_kw if self.net_kw > 0.0 else inf
+        if share >= 1.0:
             return inf
         reduced, growth = -log1p(-share) / self.slope, self.growth
         return self.size * (expm1(min(growth * reduced, 300.0)) / growth if growth else reduced)
 
     def after(self, hours: float) -> tuple[float, float]:
         """The zone's temperature, and the heat from the coil since the course began."""
-        _, start_kwh, water_c, size, growth, gain_kw, net_kw, slope = self
+        size, growth = self.size, self.growth
         reduced = log1p(growth * hours / size) / growth if growth else hours / size
-        rise_k = -expm1(-slope * reduced) * net_kw / slope
-        kwh = (gain_kw - net_kw) * hours + (size + growth * hours) * rise_k
-        return water_c + rise_k, start_kwh + kwh
+        rise_k = -expm1(-self.slope * reduced) * self.net_kw / self.slope
+        kwh = (self.gain_kw - self.net_kw) * hours + (size + growth * hours) * rise_k
+        return self.water_c + rise_k, self.start_kwh + kwh
 
 
 class Coil:
@@ -92,18 +95,24 @@ class Coil:
         self._inflows: list[tuple[float, float]] = []
         self._course: list[_Stretch] = []
         self._shares = [1.0]
-        self._limit_c, self._most_kw = max_c, inf
+        self._limit_c, self._most_kw, self._coldest_c = max_c, inf, 0.0
 
     def switch(self, inflows: list[tuple[float, float]], most_kw: float) -> None:
         """Let each controller decide. An inflow is the kW/K and temperature of returning water."""
         bottom_c = coldest_c = self._layers.c[0]
         for _, return_c in inflows:
-            coldest_c = min(coldest_c, return_c)
-        self.running = [loop for loop in self.loops if loop.pump(coldest_c, bottom_c)]
+            if return_c < coldest_c:
+                coldest_c = return_c
+        self.running, still_c = [], -inf
+        for loop in self.loops:
+            if loop.pump(coldest_c, bottom_c):
+                self.running.append(loop)
+                still_c = max(still_c, loop.still_c)
         self.kw, self.water_c, self.stirring = 0.0, bottom_c, False
         if self.running:
             self._inflows, self._most_kw, self._course = inflows, most_kw, []
-            self._limit_c = min(self._max_c, max([loop.still_c for loop in self.running]))
+            self._coldest_c = coldest_c
+            self._limit_c = still_c if still_c < self._max_c else self._max_c
             self.kw = self._gain_kw(bottom_c)
             self.stirring = self.kw >= self._inflow_kw(bottom_c)
             if not self.stirring:
@@ -117,13 +126,14 @@ class Coil:
         c, sizes = self._layers.c, self._layers.size
         water_c, gain_kw, size, above = c[0], self.kw, sizes[0], 1
         mark_c = min(mark_c, self._max_c)
-        if all(return_c >= water_c for _, return_c in self._inflows):
-            mark_c = min(mark_c, *[loop.stop_c for loop in self.running])
+        if self._coldest_c >= water_c:
+            for loop in self.running:
+                mark_c = min(mark_c, loop.stop_c)
         hours = kwh = 0.0
         while True:
             whole = above == len(c)
             end_c = min(water_c + self._stretch_k, mark_c, inf if whole else c[above])
-            far_c = max(end_c, water_c + 0.01)
+            far_c = end_c if end_c > water_c + 0.01 else water_c + 0.01
             far_kw = self._gain_kw(far_c)
             # Once the zone is the whole tank, what is drawn no longer adds to it.
             inflow_kw = self._inflow_kw(c[-1] if whole else water_c)
@@ -132,7 +142,7 @@ class Coil:
             slope = max((gain_kw - far_kw) / (far_c - water_c), 1e-9 * size) + growth
             stretch = _Stretch(hours, kwh, water_c, size, growth, gain_kw, net_kw, slope)
             self._course.append(stretch)
-            lasts_h = stretch.hours_to(max(end_c - water_c, 0.0))
+            lasts_h = stretch.hours_to(end_c - water_c if end_c > water_c else 0.0)
             hours += lasts_h
             if hours >= within_h or end_c >= mark_c:
                 break
@@ -142,7 +152,8 @@ class Coil:
             if not whole and end_c >= c[above]:
                 above += 1
                 size = self._layers.whole if above == len(c) else size + sizes[above - 1]
-        hours = min(hours, within_h)
+        if hours > within_h:
+            hours = within_h
         if len(self.running) > 1 and hours:
             self._share_out([(middle_c, h) for middle_c, h, _ in self._followed(hours)])
         return hours
@@ -171,7 +182,7 @@ class Coil:
         course = self._course
         for place, stretch in enumerate(course, start=1):
             end_h = course[place].start_h if place < len(course) else inf
-            lasts_h = min(end_h, hours) - stretch.start_h
+            lasts_h = (end_h if end_h < hours else hours) - stretch.start_h
             end_c, kwh = stretch.after(lasts_h)
             yield (stretch.water_c + end_c) / 2, lasts_h, kwh
             if end_h >= hours:

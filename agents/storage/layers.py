@@ -76,7 +76,7 @@ class Layers:
             size = sizes.pop(0)
             left_kwh -= size * (c[1] - c.pop(0))
             sizes[0] += size
-        room_kwh = max(sizes[0] * (limit_c - c[0]), 0.0)
+        room_kwh = sizes[0] * (limit_c - c[0]) if limit_c > c[0] else 0.0
         if left_kwh >= room_kwh:
             c[0] = max(c[0], limit_c)
             return min(max(kwh - left_kwh + room_kwh, 0.0), kwh)

@@ -24,6 +24,7 @@ _NEARLY_FULL = 0.999
 """Water cools as it is charged, so a tank with losses is full a little short of hot_c."""
 
 _SMALL_FILL = 0.05
+_SHORTEST_S = 4 * SAME_INSTANT_S
 
 _BEYOND_K = 0.02
 """An event is planned this far beyond a temperature, so that it is surely crossed."""
@@ -47,8 +48,8 @@ class StratifiedAgent(Agent):
 
     __slots__ = (
         "_alarm", "_bias", "_charge_flow", "_drains", "_fill_per_h", "_first_useful",
-        "_highest_fill", "_kw", "_mark", "_mark_s", "_marks", "_moves", "_needs", "_offers",
-        "_readings", "_since_s", "_stored_kwh", "_sun_kw", "_tolerance_k", "_top_flow",
+        "_highest_fill", "_kw", "_mark", "_mark_s", "_marks", "_moves", "_needs", "_offered_kw",
+        "_offers", "_readings", "_since_s", "_stored_kwh", "_sun_kw", "_tolerance_k", "_top_flow",
         "_true_fill", "_useful_kwh", "_useful_size", "capacity_kwh", "cause", "charge_limit_kw",
         "circuit", "coil", "cold_kwh", "discharge_limit_kw", "fill", "full", "hot_c", "layers",
         "leak_per_h", "max_c", "max_charge_kw", "max_discharge_kw", "spec",
@@ -95,6 +96,7 @@ class StratifiedAgent(Agent):
         self._moves: list[tuple[int, float, float]] = []
         """Each stream's layer, its flow in kW/K, and the temperature at which it returns."""
         self._drains: dict[int, float] = {}
+        self._offered_kw = 0.0
         self._kw = self._sun_kw = self._top_flow = self._charge_flow = 0.0
         self._since_s = self._fill_per_h = self._mark = 0.0
         self._mark_s = inf
@@ -125,38 +127,41 @@ class StratifiedAgent(Agent):
     def offer(self, needs: list[Need]) -> list[float]:
         """What it can give each of these needs. A discharge is then shared in that proportion."""
         top_c, most_kw = self.layers.c[-1], self.max_discharge_kw
-        self._needs, self._offers = needs, offered(needs, top_c)
-        kw = sum(self._offers)
+        self._needs = needs
+        self._offers = offers = offered(needs, top_c)
+        self._offered_kw = kw = sum(offers)
         if kw > most_kw:
-            self._offers = [part * most_kw / kw for part in self._offers]
-        enough = top_c >= self.layers.useful_c and self._offers == [kw for kw, _, _, _ in needs]
-        self.discharge_limit_kw = most_kw if enough else min(kw, most_kw)
+            self._offers = [part * most_kw / kw for part in offers]
+            self._offered_kw = sum(self._offers)
+        enough = top_c >= self.layers.useful_c
+        for place, need in enumerate(needs):
+            if offers[place] != need[0]:
+                enough = False
+        self.discharge_limit_kw = most_kw if enough or kw > most_kw else kw
         return self._offers
 
     def exchange(self, kw: float) -> float:
-        c, moves = self.layers.c, []
-        top = len(c) - 1
+        c, coil = self.layers.c, self.coil
+        moves, inflows = [], []
         self._top_flow = self._charge_flow = 0.0
-        if kw > 0:
-            kw = min(kw, self.charge_limit_kw)
-            if kw:
+        if kw > 0.0:
+            if kw := min(kw, self.charge_limit_kw):
                 intake, hot_c = max(self._first_useful - 1, 0), self.hot_c
                 self._charge_flow = kw / (hot_c - c[intake])
                 moves.append((intake, self._charge_flow, hot_c))
-        elif kw < 0:
-            offered_kw = sum(self._offers)
+        elif kw < 0.0:
+            top, offered_kw = len(c) - 1, self._offered_kw
             kw = max(kw, -offered_kw, -self.max_discharge_kw)
-            for part, (_, _, return_c, _) in zip(self._offers, self._needs, strict=True):
+            for place, part in enumerate(self._offers):
                 if part:
+                    return_c = self._needs[place][2]
                     flow = part * -kw / offered_kw / (c[top] - return_c)
                     self._top_flow += flow
                     moves.append((top, flow, return_c))
-        if self.coil.loops:
-            most_kw = self.max_charge_kw - kw if kw > 0 else self.max_charge_kw
-            self.coil.switch(
-                [(flow, back_c) for _, flow, back_c in moves] if kw < 0 else [], most_kw
-            )
-        self._sun_kw = self.coil.kw
+                    inflows.append((flow, return_c))
+        if coil.loops:
+            coil.switch(inflows, self.max_charge_kw - kw if kw > 0.0 else self.max_charge_kw)
+        self._sun_kw = coil.kw
         self._kw, self._moves = kw, moves
         self._write(self.fill)
         self._plan()
@@ -211,7 +216,7 @@ class StratifiedAgent(Agent):
         hours, useful_kw, coil = inf, 0.0, self.coil
         self._drains = drains = {}
         for layer, flow, back_c in self._moves:
-            drains[layer] = drains.get(layer, 0.0) + flow
+            drains[layer] = drains[layer] + flow if layer in drains else flow
             if back_c >= useful_c or (coil.running and coil.water_c >= useful_c):
                 useful_kw += flow * (back_c - cold_c)
             if c[layer] >= useful_c:
@@ -219,18 +224,21 @@ class StratifiedAgent(Agent):
         if drains or coil.running:
             hours = 1.0
             for layer, flow in drains.items():
-                hours = min(hours, layers.size[layer] / flow)
+                if (lasts_h := layers.size[layer] / flow) < hours:
+                    hours = lasts_h
         if coil.water_c >= useful_c:
             useful_kw += coil.kw
         if leak:
             useful_kw -= leak * (self._useful_kwh - self._useful_size * ambient_c)
-            hours = min(hours, self._hours_of_cooling(useful_kw))
+            if (cools_h := self._hours_of_cooling(useful_kw)) < hours:
+                hours = cools_h
         if coil.stirring:
             hours = coil.plan(hours, self._next_bottom_c())
         self._fill_per_h = per_h = useful_kw / self.capacity_kwh
         now, marks = self.sim.now, self._marks
-        place = bisect_right(marks, self.fill) if per_h > 0 else bisect_left(marks, self.fill) - 1
-        self._mark_s, due_s = inf, now + max(HOUR * hours, 4 * SAME_INSTANT_S)
+        place = bisect_right(marks, self.fill) if per_h > 0.0 else bisect_left(marks, self.fill) - 1
+        seconds = HOUR * hours
+        self._mark_s, due_s = inf, now + (seconds if seconds > _SHORTEST_S else _SHORTEST_S)
         if per_h and 0 <= place < len(marks):
             self._mark = mark = marks[place]
             if self.full and mark < STILL_FULL < self.fill and self._kw >= 0:
@@ -253,12 +261,11 @@ class StratifiedAgent(Agent):
         """Until a layer has cooled by the tolerance, or is no longer useful."""
         c, useful_c, ambient_c = self.layers.c, self.layers.useful_c, self.spec.ambient_c
         away_k = max(c[-1] - ambient_c, ambient_c - c[0], self._tolerance_k)
-        share = min(self._tolerance_k / away_k, 0.05)
-        spent_k = useful_c - _BEYOND_K - ambient_c
-        rising = self.coil.stirring and not self._first_useful and useful_kw > 0
-        if self._useful_size and spent_k > 0 and not rising:
-            share = min(share, log((c[self._first_useful] - ambient_c) / spent_k))
-        return share / self.leak_per_h
+        spent_k, to_spent = useful_c - _BEYOND_K - ambient_c, inf
+        rising = self.coil.stirring and not self._first_useful and useful_kw > 0.0
+        if self._useful_size and spent_k > 0.0 and not rising:
+            to_spent = log((c[self._first_useful] - ambient_c) / spent_k)
+        return min(self._tolerance_k / away_k, 0.05, to_spent) / self.leak_per_h
 
     def _write(self, fill: float) -> None:
         kw, track = self._kw, self.track
@@ -273,8 +280,8 @@ class StratifiedAgent(Agent):
                 readings[0] = back_c
         track.rows += track.pack(
             self.sim.now,
-            min(self._sun_kw + kw, self.max_charge_kw) if kw > 0 else self._sun_kw,
-            -kw if kw < 0 else 0.0,
+            min(self._sun_kw + kw, self.max_charge_kw) if kw > 0.0 else self._sun_kw,
+            -kw if kw < 0.0 else 0.0,
             0.0,
             0.0,
             self._stored_kwh,
@@ -285,10 +292,10 @@ class StratifiedAgent(Agent):
     # Catching up.
 
     def _move(self, hours: float) -> None:
-        layers = self.layers
+        layers, drains = self.layers, self._drains
         sizes, taken_h = layers.size, {}
-        for layer in sorted(self._drains, reverse=True):
-            flow = self._drains[layer]
+        for layer in sorted(drains, reverse=True) if len(drains) > 1 else drains:
+            flow = drains[layer]
             if sizes[layer] <= flow * (hours + 2 * SAME_INSTANT_S / HOUR):
                 taken_h[layer] = sizes.pop(layer) / flow
                 del layers.c[layer]
@@ -304,8 +311,10 @@ class StratifiedAgent(Agent):
         kwh, zone_c = self.coil.gathered(hours)
         self._sun_kw = kwh / hours
         refused_kwh = self.coil.warm(kwh, self._lose(hours), zone_c, hours)
-        self._sun_kw = (kwh - refused_kwh) / hours
-        self.track.amend("charge_kw", min(self._sun_kw + max(self._kw, 0.0), self.max_charge_kw))
+        self._sun_kw = kw = (kwh - refused_kwh) / hours
+        if self._kw > 0.0:
+            kw += self._kw
+        self.track.amend("charge_kw", kw if kw < self.max_charge_kw else self.max_charge_kw)
         if self.coil.stirring:
             for sensor, reading_c in zip(SENSORS, self._readings, strict=True):
                 if reading_c >= zone_c:
@@ -323,13 +332,15 @@ class StratifiedAgent(Agent):
             return 1.0
         room_kwh = (tank.ambient_c - tank.cold_c) * layers.whole
         lost = -expm1(-decay)
-        loss_kwh = (before_kwh - room_kwh) * lost + net_kw * hours * (1 - lost / decay)
+        loss_kwh = (before_kwh - room_kwh) * lost + net_kw * hours * (1.0 - lost / decay)
         above_kwh = before_kwh + net_kw * hours - room_kwh
-        share = min(max(loss_kwh / above_kwh, 0.0), 4 * lost) if above_kwh else lost
-        layers.cool(1 - share, tank.ambient_c)
+        share = loss_kwh / above_kwh if above_kwh else lost
+        if not 0.0 <= share <= 4.0 * lost:
+            share = min(max(share, 0.0), 4.0 * lost)
+        layers.cool(1.0 - share, tank.ambient_c)
         loss_kwh = share * above_kwh
-        self.track.amend("loss_kw" if loss_kwh > 0 else "gain_kw", abs(loss_kwh) / hours)
-        return 1 - share
+        self.track.amend("loss_kw" if loss_kwh > 0.0 else "gain_kw", abs(loss_kwh) / hours)
+        return 1.0 - share
 
     def _mix_outlets(self) -> None:
         """A sliver at an outlet would cost an event, and change next to nothing."""
@@ -352,22 +363,24 @@ class StratifiedAgent(Agent):
         """A mark is foreseen on a straight line. What that misses is kept as a bias of the fill."""
         was, true = self.fill, self._true_fill
         due, self._mark_s = self.sim.now >= self._mark_s, inf
-        if true >= (_NEARLY_FULL if self.leak_per_h and self._kw > 0 else 1 - 1e-6):
+        if true >= (_NEARLY_FULL if self.leak_per_h and self._kw > 0.0 else 1 - 1e-6):
             fill, self._bias = 1.0, max(1 - true, 0.0)
         elif not self._useful_size:
             fill = self._bias = 0.0
         elif due and abs(self._mark - true) < _SMALL_FILL:
             fill, self._bias = self._mark, self._mark - true
-        else:
-            fill = min(max(true + self._bias, 1e-9), 1.0)
+        elif not 1e-9 <= (fill := true + self._bias) <= 1.0:
+            fill = min(max(fill, 1e-9), 1.0)
         if fill == was:
             return
-        foreseen = min(max(was + self._fill_per_h * hours, 0.0), 1.0)
+        foreseen = was + self._fill_per_h * hours
+        foreseen = 0.0 if foreseen < 0.0 else 1.0 if foreseen > 1.0 else foreseen
         if abs(fill - foreseen) > _SMALL_FILL:
             self._write(foreseen)
         self.fill, marks = fill, self._marks
         if fill > was:
-            self._highest_fill = max(self._highest_fill, fill)
+            if fill > self._highest_fill:
+                self._highest_fill = fill
             crossed = bisect_right(marks, fill) != bisect_right(marks, was)
         else:
             crossed = bisect_left(marks, fill) != bisect_left(marks, was)

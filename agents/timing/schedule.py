@@ -99,6 +99,12 @@ def by_month(calendar: Calendar, values: float | Sequence[float]) -> Steps:
     return Steps(edges, np.broadcast_to(values, 12)[months]).compact()
 
 
+@lru_cache(maxsize=4)
+def clock_hours(calendar: Calendar) -> list[int]:
+    """What the local clock shows in each step of the calendar's ``hour_edges``, from 0 to 23."""
+    return [calendar.time(start).hour for start in calendar.hour_edges()[:-1].tolist()]
+
+
 def overlapping(spans: ArrayLike, duration_s: float) -> Steps:
     """How many of these spans, each a start and an end, lie over each instant."""
     pairs = np.clip(np.reshape(spans, (-1, 2)), 0.0, duration_s)

@@ -138,9 +138,7 @@ def measured_sunlight(
         edges_s = np.union1d(edges_s, beam_w_m2.edges_s)
     middles_s = (edges_s[:-1] + edges_s[1:]) / 2
     total = total_w_m2.at(middles_s)
-    zenith, azimuth, days = np.full((3, len(total)), 180.0)
-    lit = total > 0
-    zenith[lit], azimuth[lit], days[lit] = _position(weather, calendar, middles_s[lit])
+    zenith, azimuth, days = _position(weather, calendar, middles_s, total > 0)
     incidence = floats(irradiance.aoi(tilt_deg, azimuth_deg, zenith, azimuth))
     if beam_w_m2 is None:
         beam = total - floats(irradiance.erbs(total, incidence, days)["dhi"])
@@ -204,14 +202,15 @@ def _sky(weather: Weather, calendar: Calendar) -> _Sky:
         edges_s = np.union1d(edges_s, np.arange(0.0, calendar.duration_s, HOUR))
     middles_s = (edges_s[:-1] + edges_s[1:]) / 2
     offset_s = 0.0 if coarse or weather.sun_offset_s is None else weather.sun_offset_s.at(middles_s)
-    zenith, azimuth, days = _position(weather, calendar, middles_s + offset_s)
     ghi = horizontal.at(middles_s)
+    normal, diffuse = (None, None) if coarse else (weather.dni_w_m2, weather.dhi_w_m2)
+    lit = np.any([one.at(middles_s) for one in (horizontal, normal, diffuse) if one], axis=0)
+    zenith, azimuth, days = _position(weather, calendar, middles_s + offset_s, lit)
     if coarse:
         height = np.maximum(np.cos(np.radians(zenith)), 0.0)
         mean = Steps(edges_s, height).means(horizontal.edges_s).at(middles_s)
         ghi = ghi * np.divide(height, mean, out=np.ones_like(mean), where=mean > 0)
     above_air = floats(irradiance.get_extra_radiation(days))
-    normal, diffuse = (None, None) if coarse else (weather.dni_w_m2, weather.dhi_w_m2)
     if normal is not None and diffuse is not None:
         dni, dhi = normal.at(middles_s), diffuse.at(middles_s)
     elif diffuse is not None:
@@ -225,18 +224,21 @@ def _sky(weather: Weather, calendar: Calendar) -> _Sky:
     return _Sky(edges_s, zenith, azimuth, above_air, ghi, dni, dhi)
 
 
-def _position(
-    weather: Weather, calendar: Calendar, times_s: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The sun's zenith angle and azimuth in degrees, and the day of the year."""
+def _position(weather: Weather, calendar: Calendar, times_s: Floats, lit: np.ndarray) -> Floats:
+    """The sun's zenith angle and azimuth in degrees, and the day of the year.
+
+    They are found only where it is ``lit``. In the dark, the sun is put straight below.
+    """
     import pandas as pd
     from pvlib import solarposition
 
-    times = pd.to_datetime(calendar.microseconds(times_s), unit="us", utc=True)
+    times = pd.to_datetime(calendar.microseconds(times_s[lit]), unit="us", utc=True)
     sun = solarposition.get_solarposition(
         times, weather.latitude, weather.longitude, weather.altitude_m
     )
-    return floats(sun["apparent_zenith"]), floats(sun["azimuth"]), floats(times.day_of_year)
+    found = np.full((3, len(times_s)), 180.0)
+    found[:, lit] = sun["apparent_zenith"], sun["azimuth"], times.day_of_year
+    return found
 
 
 def _split(
