@@ -7,6 +7,7 @@ module imports the library inside the function, which keeps ``--help`` quick.
 import atexit
 import gc
 import io
+import os
 import signal
 import sys
 from importlib import import_module
@@ -66,6 +67,8 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")
     # Python's last collection of garbage would add a tenth of a second to every command.
     atexit.register(gc.freeze)
+    # Arrow's own allocator would reserve some 40 MB to write a log.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     interrupts = []
 
     def interrupt(number: int, _frame: object) -> None:

@@ -167,6 +167,9 @@ Block: TypeAlias = (
     Text | Bullets | KeyFigures | Table | Chart | Row | Column | Folded | Section | Template
 )
 
+_PLOTLY = "<plotly>"
+"""Stands for the chart library in a page's template. No user's text can, since that is escaped."""
+
 
 @attrs.frozen(repr=False)
 class Page:
@@ -206,26 +209,33 @@ class Page:
         return found
 
     def html(self) -> str:
+        return bytes(self).decode("utf-8")
+
+    def __bytes__(self) -> bytes:
+        """The page in UTF-8. The chart library is never decoded, which would take much memory."""
         assets = ["scheme.css", "page.css", "page.js", *self.assets]
         charted = self.assets or any(isinstance(block, Chart) for block in _all(self.blocks))
         plotly = plotly_js() if charted and not (self.library or self.bare) else b""
-        return (
+        parts = (
             _templates()
             .get_template("page.html")
-            .render(
+            .generate(
                 page=self,
                 sections=[block for block in self.blocks if isinstance(block, Section)],
                 styles=[_read(WEB / name) for name in assets if name.endswith(".css")],
                 scripts=[_read(WEB / name) for name in assets if name.endswith(".js")],
-                plotly="" if self.small else plotly.decode("utf-8"),
+                plotly=_PLOTLY,
                 packed_plotly=packed(plotly) if self.small and plotly else "",
                 chart_template=theme.TEMPLATE,
             )
         )
+        return b"".join(
+            [plotly if part == _PLOTLY else part.encode("utf-8", "replace") for part in parts]
+        )
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the page, whole or not at all."""
-        content = self.html().encode("utf-8", errors="replace")
+        content = bytes(self)
         with whole_file(Path(path)) as draft:
             draft.write_bytes(content)
         return Path(path)

@@ -25,5 +25,4 @@ def renew_results(run: Run, summary: Summary, folder: Path) -> None:
 def _write_analysis(run: Run, summary: Summary, draft: Path) -> None:
     write_json(draft / SUMMARY, summary.to_dict())
     write_timeseries(run, draft / TIMESERIES)
-    page = Report(run, summary).html()
-    (draft / REPORT).write_bytes(page.encode("utf-8", errors="replace"))
+    (draft / REPORT).write_bytes(bytes(Report(run, summary)))

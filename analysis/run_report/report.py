@@ -71,6 +71,9 @@ class Report:
     def html(self) -> str:
         return self._page.html()
 
+    def __bytes__(self) -> bytes:
+        return bytes(self._page)
+
     def _repr_html_(self) -> str:
         return self._page._repr_html_()
 
