@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,7 @@ class WeatherTable(WeatherFile):
                 yield key, "is missing; irradiation_kwh_m2 needs it to place the sun"
         if self.latitude is not None and self.longitude is not None:
             year = _year(2025, "UTC")
-            top = top_of_air_w_m2(year, year.hour_edges(), self.latitude, self.longitude)
+            top = _top_of_air(year, self.latitude, self.longitude)
             most = 0.85 * top.totals(year.month_edges()) / 1000
             given = _twelve(self.irradiation_kwh_m2)
             for month in np.flatnonzero(given > most + 0.5)[:1]:
@@ -123,16 +124,11 @@ def generate(table: WeatherTable, calendar: Calendar, seed: int) -> Weather:
     edges, temperatures, irradiances = [], [], []
     for number in range(calendar.time(0).year, calendar.time(calendar.duration_s - 1e-3).year + 1):
         year = _year(number, calendar.timezone)
-        hours = year.hour_edges()
-        edges.append(hours[:-1] + calendar.seconds(year.start))
-        temperatures.append(_temperatures(table, year, hours, stream(seed, f"weather/{number}")))
-        if not (
-            table.irradiation_kwh_m2 is None or table.latitude is None or table.longitude is None
-        ):
-            top = top_of_air_w_m2(year, hours, table.latitude, table.longitude)
-            totals = _twelve(table.irradiation_kwh_m2)
-            random = stream(seed, f"weather/{number}/clouds")
-            irradiances.append(clouded_w_m2(top, year, table.longitude, totals, random))
+        edges.append(year.hour_edges()[:-1] + calendar.seconds(year.start))
+        air, sun = _drawn(table, number, calendar.timezone, seed)
+        temperatures.append(air)
+        if sun is not None:
+            irradiances.append(sun)
 
     def series(years: list[Floats]) -> Steps:
         whole = Steps(np.concatenate([*edges, [np.inf]]), np.concatenate(years))
@@ -146,6 +142,25 @@ def generate(table: WeatherTable, calendar: Calendar, seed: int) -> Weather:
         longitude=table.longitude,
         altitude_m=table.altitude_m or 0.0,
     )
+
+
+@lru_cache(maxsize=32)
+def _drawn(
+    table: WeatherTable, number: int, timezone: str, seed: int
+) -> tuple[Floats, Floats | None]:
+    """One year's temperature and irradiance. They are kept, since a study's cases share them."""
+    year = _year(number, timezone)
+    air = _temperatures(table, year, year.hour_edges(), stream(seed, f"weather/{number}"))
+    if table.irradiation_kwh_m2 is None or table.latitude is None or table.longitude is None:
+        return air, None
+    top = _top_of_air(year, table.latitude, table.longitude)
+    totals, random = _twelve(table.irradiation_kwh_m2), stream(seed, f"weather/{number}/clouds")
+    return air, clouded_w_m2(top, year, table.longitude, totals, random)
+
+
+@lru_cache(maxsize=16)
+def _top_of_air(year: Calendar, latitude: float, longitude: float) -> Steps:
+    return top_of_air_w_m2(year, year.hour_edges(), latitude, longitude)
 
 
 def _temperatures(

@@ -5,12 +5,13 @@ from datetime import date
 import attrs
 import numpy as np
 import pytest
-from boilerhouse.scenarios.climate.normals import WeatherTable, generate
+from boilerhouse.scenarios.climate.normals import WeatherTable, _drawn, generate
 from boilerhouse.scenarios.climate.sites import SITES
 from boilerhouse.scenarios.climate.sky import top_of_air_w_m2
 from boilerhouse.sim.clock import Calendar, instant, time_zone
 from boilerhouse.sim.errors import InputError
 from boilerhouse.sim.series import DAY, HOUR
+from boilerhouse.sim.tables import from_table
 
 
 def normals_of(weather, calendar):
@@ -44,7 +45,7 @@ def period(start=date(2025, 1, 1), end=date(2026, 1, 1), zone="Europe/Rome"):
 
 
 def site(name, **changes):
-    return WeatherTable(**WeatherTable.preset_values({"preset": name}) | changes)
+    return attrs.evolve(from_table(WeatherTable, {"preset": name}, "weather"), **changes)
 
 
 @pytest.mark.parametrize("name", SITES)
@@ -69,7 +70,9 @@ def test_degree_hours_are_near_those_of_the_real_year(name, real):
 
 def test_a_date_has_the_same_weather_in_any_period_and_another_with_another_seed():
     year, week = period(), period(date(2025, 3, 28), date(2025, 4, 4))
-    whole, part = generate(site("rome"), year, 1), generate(site("rome"), week, 1)
+    whole = generate(site("rome"), year, 1)
+    _drawn.cache_clear()
+    part = generate(site("rome"), week, 1)
     times = part.temperature_c.edges_s[:-1] + year.seconds(week.start)
     assert len(times) == 167
     assert np.array_equal(part.temperature_c.values, whole.temperature_c.at(times))
