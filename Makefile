@@ -7,8 +7,11 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 demo: .venv/made
 	$(BIN)/boilerhouse run district
 
+# Each core has a process of its own, and the commands that tests start compile the package once.
+test: export OPENBLAS_NUM_THREADS := 1
+test: export PYTHONDONTWRITEBYTECODE :=
 test: .venv/made-dev
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: .venv/made-dev
 	$(BIN)/ruff check .

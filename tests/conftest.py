@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -21,6 +22,13 @@ settings.load_profile("seeded")
 providers.is_local_module_file = lambda path: False
 
 ROOT = Path(__file__).resolve().parents[1]
+
+# The libraries and the collected tests stay to the end, so looking for garbage among them is waste.
+gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

@@ -8,6 +8,16 @@ import pytest
 NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 DESKTOP, PHONE = (1360, 900), (390, 844)
 
+# Each new window would load pages for its own tool bar, and draw on an emulated graphics card.
+# This list replaces Playwright's, so its second and third lines repeat what matters of that one.
+UNUSED = (
+    "InitialWebUI,PreloadTopChromeWebUI,SpareRendererForSitePerProcess,WebUIOmniboxAimPopup",
+    "AimEnabled,HttpsUpgrades,LensOverlay,MediaRouter,NetworkTimeServiceQuerying",
+    "AvoidUnnecessaryBeforeUnloadCheckSync,OptimizationHints,PaintHolding",
+    "WebUIOmniboxFullPopup,WebUIOmniboxPopup",
+)
+FLAGS = ["--disable-gpu", "--disable-software-rasterizer", f"--disable-features={','.join(UNUSED)}"]
+
 
 @pytest.fixture(scope="package")
 def browser():
@@ -16,7 +26,7 @@ def browser():
         pytest.skip("Chromium is not on PATH; on Debian, apt-get install chromium")
     api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
     with api.sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path)
+        chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)
         yield chromium
         chromium.close()
 
