@@ -14,9 +14,9 @@ from boilerhouse.sim.tables import hints, shown, wanted
 INTRODUCTION = """\
 # Scenario reference
 
-Every key of a scenario, generated from the specs by `make docs`. [Scenarios](scenarios.md) explains
-the file, and the topic pages explain the models. Every table also takes `enabled = false`, which
-removes it. A key with no default shown is optional, and what it describes is off without it.
+This page lists every key of a scenario; `make docs` writes it. [Scenarios](scenarios.md) explains
+the file, and the other pages explain the models. A key with no default shown is optional, and what
+it describes is off without it.
 """
 ORDER = """
 period weather loads buildings hot_water networks fuels boilers heat_pumps electric_boilers chps
@@ -62,7 +62,11 @@ def _table(heading: str, cls: type[Spec], told: dict[Any, str], level: str = "##
         inner += [(field.name, nested) for nested in _specs_in(hints(cls)[field.name])]
     if rows:
         lines += ["| key | value | default | meaning |", "| --- | --- | --- | --- |", *rows, ""]
-    lines += [f"As under {where}: {', '.join(keys)}.\n" for where, keys in elsewhere.items()]
+    for where, keys in elsewhere.items():
+        of_a_file = "It takes the keys of a [data file](files.md#keys).\n"
+        lines.append(
+            of_a_file if "`time_column`" in keys else f"As under {where}: {', '.join(keys)}.\n"
+        )
     for key, nested in inner:
         lines += _table(f"`{key}` in {heading.split(' with ')[0]}", nested, told, "###")
     return lines

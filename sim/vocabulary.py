@@ -1,7 +1,7 @@
 """The schema of the log: the facts, quantities and events that analysis may rely on.
 
 An agent has a capability if it states the capability's required facts and logs its quantities.
-Its ``kind`` is only a word to show. docs/runs.md has the same schema as a table.
+Its ``kind`` is only a word to show. docs/runs.md lists the events and quantities.
 """
 
 from collections.abc import Mapping

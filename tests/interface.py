@@ -116,9 +116,9 @@ def key_lines():
 
 
 def import_lines():
-    """The inner modules' names that the manual has imported, as long as each can be imported."""
-    manual = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    found = re.findall(r"^from (boilerhouse\.sim\.\w+) import (.+)", manual, re.MULTILINE)
+    """The inner modules' names that the stored kiln imports, as long as each can be imported."""
+    kiln = LIST.with_name("kiln.py").read_text(encoding="utf-8")
+    found = re.findall(r"^from (boilerhouse\.sim\.\w+) import (.+)", kiln, re.MULTILINE)
     pinned = [line.split()[1:] for line in listed() if line.startswith("import ")]
     for module, names in [*found, *pinned]:
         for name in names.split(", "):

@@ -46,6 +46,11 @@ def test_its_commands_and_code_run(page, cli):
             assert result.code == 0, f"{content}\n{result.err}"
 
 
+def test_equipment_that_was_written_against_the_kernel_of_1_0_runs():
+    summary = runpy.run_path(str(ROOT / "tests" / "stored" / "kiln.py"))["summary"]
+    assert summary.demand_kwh == pytest.approx(80 * 6 * 365)
+
+
 def prose(page):
     return BLOCK.sub("", page.read_text(encoding="utf-8"))
 

@@ -29,7 +29,8 @@ _GAS_G_PER_GJ = (26, 51, 1.2)
 _OIL_G_PER_GJ = (57, 51, 1.9)
 
 _FILTERED = ((500.0, 20_000.0), (1.0, 7 / 19))
-"""Sizes in kW, and the share of a small wood boiler's dust that passes their filters."""
+"""Sizes in kW, and the share of a small wood boiler's dust that passes their filters.
+7 g/GJ is 20 mg/Nm³ at 6% oxygen, the lowest EU limit for new medium plants."""
 
 
 @attrs.frozen(kw_only=True)
@@ -54,7 +55,7 @@ class _Preset:
     filtered: bool = False
     upkeep_per_kw: float
     upkeep_at_least: float
-    """In euros a year."""
+    """In euros a year. Wood's are those of a 6 MW and a 10 kW boiler; gas's least is assumed."""
     upkeep_per_mwh: float = 0.0
     g_per_start: dict[str, float] = attrs.Factory(dict)
     g_per_stop: dict[str, float] = attrs.Factory(dict)
@@ -139,6 +140,7 @@ PRESETS = {
         burn_out_h=0.15,
         min_on_h=0.5,
         standing_share=0.005,
+        # The measured 16 kW boiler's water and steel hold 0.22 kWh/K, and it cools by 7 W/K.
         house_standing_share=0.022,
         water_l_per_kw=4.0,
         house_water_l_per_kw=12.0,

@@ -1,7 +1,8 @@
 """The formats of the weather services, each recognised by its content.
 
 They go through the same table reader as any other file. That keeps line numbers for messages, and
-reads a file that a spreadsheet has saved again with semicolons or decimal commas.
+reads a file that a spreadsheet has saved again with semicolons or decimal commas. pvlib's readers
+do neither, and they leave missing codes and the sun's timing to the caller.
 """
 
 import re
