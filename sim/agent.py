@@ -49,21 +49,9 @@ class Agent:
 
     def follow(self, series: Steps, change: Callable[[float], None]) -> None:
         """Call ``change`` with the series' value now, and again whenever it changes."""
-        sim, timeout, series = self.sim, self.sim.env.timeout, series.compact()
+        series = series.compact()
         steps = zip(series.values.tolist(), series.edges_s[1:].tolist(), strict=True)
-
-        def take_step(_: simpy.Event | None) -> None:
-            # A chain of callbacks, which is faster than a process that is resumed at each step.
-            for value, end_s in steps:
-                change(value)
-                timeout(end_s - sim.now).callbacks.append(take_step)
-                break
-
-        def begin() -> Life:
-            take_step(None)
-            yield from ()
-
-        sim.env.process(begin())
+        self.sim.env.follow(steps, change)
 
     def water_c(self) -> Water | None:
         """As a consumer, its supply and return temperatures. By default any water will do."""
@@ -81,7 +69,8 @@ class Alarm:
         self._sim = sim
         self._ring = ring
         self._scheduled_s = inf
-        self._timeout: simpy.Event | None = None
+        self._number = -1
+        """That of the one call in the timeline which still counts."""
 
     def set(self, due_s: float) -> None:
         """Ring at this instant and no other. Infinity is never, and the past is now."""
@@ -89,11 +78,10 @@ class Alarm:
         if due_s < self._scheduled_s:
             self._scheduled_s = due_s
             delay_s = due_s - self._sim.now
-            self._timeout = self._sim.env.timeout(delay_s if delay_s > 0 else 0.0)
-            self._timeout.callbacks.append(self._wake)
+            self._number = self._sim.env.call_in(delay_s if delay_s > 0 else 0.0, self._wake)
 
-    def _wake(self, timeout: simpy.Event) -> None:
-        if timeout is self._timeout:
+    def _wake(self, number: int) -> None:
+        if number == self._number:
             put_off = self.due_s > self._scheduled_s
             self._scheduled_s = inf
             if put_off:

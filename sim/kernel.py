@@ -13,8 +13,6 @@ from collections import Counter
 from heapq import heappop
 from math import inf, nextafter
 
-import simpy
-
 from .agent import Agent
 from .circuit import Circuit
 from .errors import InputError, SimulationError
@@ -22,6 +20,7 @@ from .layout import Layout, OnCircuit
 from .log import Event
 from .ports import Settler
 from .series import DAY
+from .timeline import Timeline
 
 SETTLEMENTS_A_SECOND = 500
 SETTLEMENTS_A_DAY = 100_000
@@ -38,7 +37,7 @@ class Simulation:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.calendar = layout.calendar
-        self.env = simpy.Environment(0.0)
+        self.env = Timeline()
         self.now = 0.0
         """Seconds from the start."""
         self.events: list[Event] = []
@@ -65,9 +64,7 @@ class Simulation:
 
     def catch_up(self) -> None:
         """Run the processes that are due now, such as a unit that was just asked to start."""
-        env = self.env
-        while env.peek() <= self.now:
-            env.step()
+        self.env.run_due(self.now)
 
     def run(self) -> None:
         """Simulate the period. After an error the tracks are good up to ``now``."""
@@ -93,7 +90,7 @@ class Simulation:
         It returns sooner, with `waiting` set, if a controller raises `Undecided`.
         """
         settlers, linked, settlements = self._settlers, self._linked, self._settlements
-        peek, step, unsettled = self.env.peek, self.env.step, self.unsettled
+        queue, run_due, unsettled = self.env.queue, self.env.run_due, self.unsettled
         end_s = self.calendar.duration_s
         stop_s = nextafter(until_s, inf) if until_s < end_s else end_s
         settler = None
@@ -107,13 +104,11 @@ class Simulation:
                     settler.settle()
                     if not settlements % 100:
                         self._watch_for_chatter(settlements)
-                now = peek()
+                now = queue[0][0]
                 if now >= stop_s:
                     break
                 self.now = now
-                step()
-                while peek() == now:
-                    step()
+                run_due(now)
                 self.ask_again = linked
         except Undecided:
             self.waiting = settler
@@ -124,9 +119,8 @@ class Simulation:
             self.now = end_s
         elif until_s > self.now:
             # SimPy's own clock must move too, since every delay counts from it.
-            self.env.timeout(until_s - self.now)
-            step()
-            self.now, self.ask_again = self.env.now, linked
+            self.env.move_to(until_s)
+            self.now, self.ask_again = until_s, linked
 
     def resume(self) -> None:
         """Complete the settlement that waits. Its controller is asked again, and must answer."""

@@ -94,7 +94,7 @@ class SiloAgent(Agent):
 
     def check_stock(self) -> None:
         """Stop the boilers if there is no fuel once all that is due at this instant has come."""
-        self.sim.env.timeout(0).callbacks.append(self._run_dry)
+        self.sim.env.call_in(0.0, self._run_dry)
 
     def finish(self) -> None:
         self.advance()
