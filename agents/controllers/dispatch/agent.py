@@ -107,7 +107,7 @@ class Dispatcher(Agent):
         if self._looks_ahead:
             self._peaks.note(self.sim.now, load_kw)
         if self._short_cut:
-            steady_kw, unit, follows, below_kw, most_fill = self._short_cut
+            steady_kw, unit, follows, below_kw, most_fill, cycles = self._short_cut
             store = self.store
             if follows:
                 kw, surplus_kw = load_kw - steady_kw, 0.0
@@ -125,7 +125,7 @@ class Dispatcher(Agent):
             if holds:
                 if unit is None:
                     return surplus_kw
-                if unit.min_kw <= kw <= unit.max_kw:
+                if (unit.min_kw <= kw or cycles) and kw <= unit.max_kw:
                     if kw != unit.heat_kw:
                         unit.give(kw)
                     return surplus_kw
@@ -260,21 +260,20 @@ class Dispatcher(Agent):
     def _find_short_cut(self, plan: Allocation | None) -> ShortCut | None:
         """After an allocation, or with no ``plan`` for a new decision that may need none."""
         orders, units, cause = self._orders, self.units, self._backup_cause
-        asked = orders.decision.setpoints
+        asked, has_tank = orders.decision.setpoints, self.store.capacity_kwh > 0
         if self._marks.charging or self._tank_starts.kept or orders.joint_setpoint is not None:
             return None
         if self._rise_starts and self._rise_starts.awaited:
             return None
         if type(asked) is not Ranked:
             if not cause:
-                return lead_alone(units, orders.setpoints)
+                return lead_alone(units, orders.setpoints, has_tank)
             if plan is None or self._cascade:
                 return None
             return first_backup(units, orders.setpoints, plan, cause, self._marks.floor_fill)
         if cause or self._cascade or (self._looks_ahead and asked.follower):
             return None
         if plan is not None:
-            has_tank = self.store.capacity_kwh > 0
             return as_ranked(units, orders.setpoints, plan, asked.follower, has_tank)
         if not (self._prompt and asked.exact and self.load_kw > 0):
             return None

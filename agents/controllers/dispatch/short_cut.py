@@ -11,8 +11,9 @@ from ..allocation import JOIN, Allocation, Setpoints
 from ..interface import FOLLOW, STAND_BY, AtLeast
 from .why import LOW_LOAD, PEAK
 
-ShortCut: TypeAlias = tuple[float, HeatUnit | None, bool, float, float]
-"""The steady kW, the one unit to set, whether that follows, and two limits of its following.
+ShortCut: TypeAlias = tuple[float, HeatUnit | None, bool, float, float, bool]
+"""The steady kW, the one unit to set, whether that follows, two limits of its following, and
+whether it follows below its minimum too.
 
 If it follows, it gives what the steady kW leave, below that load and up to that fill. If not, it
 gives the steady kW itself, and the tank does the rest. A plain tuple is the fastest to read.
@@ -21,10 +22,10 @@ gives the steady kW itself, and the tank does the rest. A plain tuple is the fas
 
 def steady(steady_kw: float, follower: HeatUnit | None = None) -> ShortCut:
     """Units that stay as they are, with one that gives what they leave, or else the tank."""
-    return steady_kw, follower, follower is not None, inf, inf
+    return steady_kw, follower, follower is not None, inf, inf, False
 
 
-def lead_alone(units: list[HeatUnit], setpoints: Setpoints) -> ShortCut | None:
+def lead_alone(units: list[HeatUnit], setpoints: Setpoints, has_tank: bool) -> ShortCut | None:
     """The usual case: no unit but the first is on or asked for."""
     found = steady(0.0)
     for unit in units:
@@ -33,9 +34,15 @@ def lead_alone(units: list[HeatUnit], setpoints: Setpoints) -> ShortCut | None:
         if unit.phase == RUNNING and unit is units[0] and kw:
             if unit.floor_kw and isinstance(setpoint, AtLeast) and kw != unit.min_kw:
                 return None  # its burn may have to be stretched
-            found = steady(0.0, unit) if kw is FOLLOW or kw is JOIN else (kw, unit, False, inf, inf)
-        elif unit.on or unit.floor_kw or kw:
+            if kw is FOLLOW or kw is JOIN:
+                cycles = unit.cycles and unit.keeps_low_load and not has_tank
+                found = 0.0, unit, True, inf, inf, cycles
+            else:
+                found = kw, unit, False, inf, inf, False
+        elif unit.on or unit.floor_kw:
             return None
+        elif kw and (has_tank or kw is not FOLLOW or unit is not units[0]):
+            return None  # with no tank, a follower that is off rests just while there is no load
     return found
 
 
@@ -49,9 +56,9 @@ def first_backup(
     if lead.floor_kw or backup.floor_kw or any(b.on or b.floor_kw for b in others):
         return None
     if cause == PEAK and lead.heat_kw == lead.max_kw:
-        return lead.heat_kw, backup, True, inf, floor_fill
+        return lead.heat_kw, backup, True, inf, floor_fill, False
     if cause == LOW_LOAD and not lead.on and setpoints.get(lead) is FOLLOW:
-        return 0.0, backup, True, lead.min_kw, floor_fill
+        return 0.0, backup, True, lead.min_kw, floor_fill, False
     return None
 
 
