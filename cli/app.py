@@ -73,6 +73,7 @@ def main(arguments: list[str] | None = None) -> None:
 
     def interrupt(number: int, _frame: object) -> None:
         interrupts.append(number)
+        sys.unraisablehook = _after_an_interrupt
         raise KeyboardInterrupt
 
     # A plain kill or a closed terminal then clears away unfinished files, as Ctrl-C does.
@@ -102,6 +103,16 @@ def main(arguments: list[str] | None = None) -> None:
     # Only here is the error gone, and with it all the memory that its frames held.
     print(plain(message), file=sys.stderr)
     sys.exit(2)
+
+
+def _after_an_interrupt(fault: "sys.UnraisableHookArgs") -> None:
+    """Python prints an error in an object's clean-up, and goes on. So it would with Ctrl-C."""
+    if fault.exc_type is KeyboardInterrupt:
+        import threading
+
+        again = threading.Timer(0.05, signal.raise_signal, [signal.SIGINT])
+        again.daemon = True
+        again.start()
 
 
 def _message(error: Exception) -> str | None:

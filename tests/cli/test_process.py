@@ -50,6 +50,31 @@ def test_a_signal_leaves_the_earlier_run_whole(cli, name):
     assert len(list(Path("out").glob(".*"))) == (name == "SIGKILL")
 
 
+_IN_A_CLEAN_UP = """
+import signal, sys, time
+from boilerhouse.cli.app import main
+from boilerhouse.scenarios import loading
+
+class Interrupted:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+def load(*_):
+    Interrupted()
+    for _ in range(1000):
+        time.sleep(0.01)
+    sys.exit("it went on")
+
+loading.load = load
+main(["check", "district"])
+"""
+
+
+def test_ctrl_c_is_not_lost_while_python_clears_an_object_away():
+    ended = process("-c", _IN_A_CLEAN_UP)
+    assert (ended.returncode, ended.stderr) == (130, b"")
+
+
 @posix
 def test_a_kill_leaves_no_new_folder_and_its_draft_is_cleared_later(cli):
     process("-c", _INTERRUPTED, 9, *RUN)
