@@ -36,6 +36,8 @@ def command(
     from .terminal import print_json, say, warn
 
     load_plugins(plugins)
+    if seed is not None:
+        warn("--seed changes no figure, since nothing in records is drawn at random")
     try:
         run = audit(sources, changes_of(sets, seed))
     except UnknownLayoutError as error:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...sim.circuit import Circuit
 from ...sim.clock import QUARTER_S
+from ...sim.errors import InputError
 from ...sim.series import DAY, HOUR, Floats, Steps, floats
 from ...sim.spec import setting
 from ...sim.words import amount
@@ -20,6 +21,9 @@ from ..markets.grid import Meter, Tariff
 
 OVER_LIMIT = 10.0
 """A kWh above the peak's limit weighs as much as this many of the dearest heat, at most."""
+
+MOST_METERED_UNITS = 30
+"""Finding the cheapest way on one meter takes a time that grows with the cube of their number."""
 
 
 def objective_setting() -> Any:
@@ -67,6 +71,12 @@ class HeatPrices:
             if curve.metered:
                 self.draws[:, n], bills[:, n] = (a[:, -1] * per_kw[:, n] for a in curve.metered)
         self.unmetered = cost * per_kw - bills
+        if self.draws.any() and len(units) > MOST_METERED_UNITS:
+            raise InputError(
+                f"{len(units):,} units are run by price behind the meter of [grid], above the "
+                f"limit of {MOST_METERED_UNITS}; join equal units into one, or choose a controller "
+                "that weighs no prices"
+            )
         if self.draws.any():
             self.meter = tariff.meter(lambda series: series.at(self.edges_s[:-1]))
 

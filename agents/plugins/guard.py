@@ -29,7 +29,10 @@ def number(value: Any, what: str, remedy: str = "give a number") -> float:
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
         raise BadAnswer(f"{what} is {brief(value)}, which is no number; {remedy}")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        raise BadAnswer(f"{what} is too large; {remedy}") from None
 
 
 def text(value: Any, what: str) -> str:

@@ -9,6 +9,8 @@ from ...sim.series import Floats
 from ...sim.spec import Spec, setting, spec
 from .annuity import annuity_factor
 
+MOST_LOANS = 100
+
 
 @spec
 class Sales(Spec):
@@ -46,6 +48,11 @@ class Loan(Part):
             yield "", "has no sum; give amount, or share of the investments"
         if self.amount is not None and self.share is not None:
             yield "", "has both amount and share; keep one"
+
+    def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        loans = layout.tables["loans"]
+        if len(loans) > MOST_LOANS and name == next(iter(loans)):
+            yield "", f"is one of {len(loans):,} loans, above the limit of {MOST_LOANS}; join some"
 
     def remarks(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
         if self.share and not layout.tables.get("investments"):

@@ -1,6 +1,6 @@
 """The plant as a Gymnasium environment."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from math import inf, isfinite
 from numbers import Integral, Real
@@ -27,6 +27,7 @@ UNMET_FACTOR = 10.0
 """A kWh that is unmet costs this many times the dearest unit's heat."""
 LEAST_PRICE = 0.01
 """The price per kWh that the penalties take where heat is free."""
+MOST_LEVELS, MOST_FORECAST_HOURS = 1000, 744
 
 Observation = NDArray[np.float32]
 
@@ -60,13 +61,17 @@ class PlantEnv(gymnasium.Env[Observation, Any]):
     ) -> None:
         if not isinstance(scenario, Scenario):
             raise InputError(f"gym_env takes a scenario, not {brief(scenario)}; use bh.load")
-        if not (isinstance(step_s, Real) and 1 <= float(step_s) < inf):
+        if not (isinstance(step_s, Real) and 1 <= step_s <= 1e12):  # pyright: ignore[reportOperatorIssue]
             raise InputError(f"step_s is {brief(step_s)}; give seconds, at least 1")
         if reward is not None and not callable(reward):
             raise InputError(f"reward is {brief(reward)}; give a function of a step's totals")
-        _require_whole("levels", levels, 2)
-        _require_whole("episode_days", episode_days, 1)
-        _require_whole("forecast_hours", forecast_hours, 0)
+        if not isinstance(forecast_error, Real):
+            raise InputError(f"forecast_error is {brief(forecast_error)}; give a share from 0 to 1")
+        if random_seeds not in (None, True, False):
+            raise InputError(f"random_seeds is {brief(random_seeds)}; give True or False")
+        _require_whole("levels", 2 if levels is None else levels, 2, MOST_LEVELS)
+        _require_whole("episode_days", 1 if episode_days is None else episode_days, 1, inf)
+        _require_whole("forecast_hours", forecast_hours, 0, MOST_FORECAST_HOURS)
         self._scenario, self._controller, self._step_s = scenario, controller, float(step_s)
         self._days, self._first_days = episode_days, _first_days(scenario, episode_days)
         self._random_seeds = episode_days is not None if random_seeds is None else random_seeds
@@ -119,9 +124,11 @@ class PlantEnv(gymnasium.Env[Observation, Any]):
         info = {"cost": added.cost, "co2_kg": added.co2_kg, "unmet_kwh": added.unmet_kwh}
         if added.discomfort_kh is not None:
             info["discomfort_kh"] = added.discomfort_kh
-        return self._observer.observe(view), float(self._reward(added)), False, done, info
+        return self._observer.observe(view), _finite(self._reward(added)), False, done, info
 
     def _episode(self, options: dict[str, Any]) -> Scenario:
+        if not isinstance(options, Mapping):
+            raise InputError(f'reset: options is {brief(options)}; give such as {{"seed": 7}}')
         for key in options.keys() - {"start", "seed"}:
             raise InputError(f"reset has no option {key!r}; {suggest(str(key), ['start', 'seed'])}")
         changes: dict[str, Any] = {}
@@ -177,9 +184,20 @@ class PlantEnv(gymnasium.Env[Observation, Any]):
         return decision
 
 
-def _require_whole(name: str, value: Any, least: int) -> None:
-    if value is not None and not (isinstance(value, Integral) and int(value) >= least):
-        raise InputError(f"{name} is {brief(value)}; give a whole number, at least {least}")
+def _require_whole(name: str, value: Any, least: int, most: float) -> None:
+    if not (isinstance(value, Integral) and least <= int(value) <= most):
+        limit = f" and at most {most:,}" if most < inf else ""
+        raise InputError(f"{name} is {brief(value)}; give a whole number, at least {least}{limit}")
+
+
+def _finite(reward: Any) -> float:
+    """One NaN would spoil all that a learner has learnt."""
+    try:
+        if isfinite(reward):
+            return float(reward)
+    except (TypeError, OverflowError):
+        pass
+    raise InputError(f"the reward of a step is {brief(reward)}; it must be a finite number")
 
 
 def _warm_up(scenario: Scenario) -> timedelta:
@@ -202,7 +220,8 @@ def _first_days(scenario: Scenario, days: int | None) -> list[date]:
 def _places(view: View, units: Sequence[str] | None) -> list[int]:
     """The places in the view of the units that an action sets."""
     names = [unit.name for unit in view.boilers]
-    asked = names[:1] if units is None else [units] if isinstance(units, str) else list(units)
+    several = isinstance(units, Iterable) and not isinstance(units, str)
+    asked: list[Any] = names[:1] if units is None else list(units) if several else [units]
     for name in asked:
         if name not in names:
             raise InputError(f"units: the circuit has no {name!r}; {suggest(str(name), names)}")

@@ -20,7 +20,7 @@ OUTDOOR_K, SUN_W_M2, TANK_K = 20.0, 1000.0, 100.0
 ROOM_C, ROOM_K = 20.0, 5.0
 YEAR_DAYS = 365.2425
 
-_OF_A_UNIT = ("on", "down", "heat", "bound_h", "start_h")
+_OF_A_UNIT = ("on", "down", "heat", "bound", "start")
 
 
 class Observer:
@@ -80,7 +80,7 @@ class Observer:
             on, start_s = unit.on, unit.start_s
             bound_s = unit.must_run_s if on else unit.must_rest_s
             values += on, unit.down, unit.heat_kw / most_kw
-            values += bound_s and _cut(bound_s / HOUR), start_s and _cut(start_s / HOUR)
+            values += 1 - HOUR / (HOUR + bound_s), 1 - HOUR / (HOUR + start_s)
         if self._rooms:
             above = [_cut((c - ROOM_C) / ROOM_K) for c in view.rooms_c.values()]
             values += sum(above) / len(above), min(above)

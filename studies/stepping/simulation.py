@@ -136,6 +136,8 @@ class Simulation:
             raise InputError(
                 f"a step of {brief(seconds)} cannot be taken; give seconds, from {SHORTEST_STEP_S}"
             )
+        if seconds is not None and seconds > self._end_s:
+            seconds = inf
         if decision is not None and self._proposed is not None and decision == self._proposed:
             decision = self._proposed
         elif decision is not None:

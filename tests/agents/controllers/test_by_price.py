@@ -74,6 +74,14 @@ def test_a_peak_of_the_warm_up_is_not_paid_for_and_so_is_not_used(kind):
     assert operating_cost(plant) == approx(18 * 80 * 0.08)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_too_many_units_behind_one_meter_are_refused(kind):
+    boilers = {f"gas{n}": GAS["gas"] for n in range(30)}
+    tables = {"boilers": boilers, "grid": {"buy_fee_per_kwh": 0.1}, "controller": {"kind": kind}}
+    with pytest.raises(bh.InputError, match=r"31 units .* limit of 30"):
+        bh.simulate(pumped(PUMP, [50], **tables))
+
+
 def test_the_merit_order_charges_in_the_cheap_hours():
     prices = ([0.1] * 8 + [0.3] * 16) * 5
     tables = {"tanks": {"buffer": tank_of(480)}, "controller": {"kind": "merit_order"}}

@@ -130,3 +130,9 @@ def test_the_commands_need_a_baseline_or_sales(cli):
     assert found["break_even_price_per_kwh"] == approx(0.1)
     assert found["baseline"] is None and found["co2_avoided_kg_per_year"] is None
     assert "break-even price per kWh" in cli("risk", *sold, "--paths", "10").out
+
+
+def test_too_many_loans_are_refused_in_one_line():
+    loans = {f"bank{n}": {"amount": 1, "rate": 0.03, "years": 10} for n in range(101)}
+    with pytest.raises(bh.InputError, match=r"1 problem:\n.* 101 loans, above the limit of 100"):
+        bh.load({"loads": {"site": {"constant_kw": 1}}, "loans": loans})

@@ -144,7 +144,14 @@ def test_nor_does_any_with_temperatures(actions, stratified):
         ({"step_s": 0}, "at least 1"),
         ({"units": ["wod"]}, "did you mean wood"),
         ({"units": []}, "nothing to act on"),
+        ({"step_s": 10**400}, "give seconds"),
+        ({"units": 5}, "has no 5"),
         ({"levels": 1}, "at least 2"),
+        ({"levels": 10**30}, "at most 1,000"),
+        ({"forecast_hours": 10**6}, "at most 744"),
+        ({"forecast_hours": None}, "a whole number"),
+        ({"forecast_error": "15%"}, "a share"),
+        ({"random_seeds": "no"}, "True or False"),
         ({"episode_days": 2}, "has 1 whole days"),
         ({"forecast": "noise"}, "choose perfect"),
         ({"supply_c": (80, 60)}, "the lowest"),
@@ -156,6 +163,21 @@ def test_nor_does_any_with_temperatures(actions, stratified):
 def test_options_that_cannot_be_used(options, words):
     with pytest.raises(bh.InputError, match=words):
         bh.gym_env(plant([50] * 24), **options)
+
+
+@pytest.mark.parametrize("reward", [None, np.nan, "1"])
+def test_a_reward_that_is_no_number_is_refused(reward):
+    env = bh.gym_env(plant([50] * 24), reward=lambda _: reward)
+    env.reset()
+    with pytest.raises(bh.InputError, match="must be a finite number"):
+        env.step([1])
+
+
+def test_a_long_minimum_time_is_observed_within_0_and_1():
+    env = bh.gym_env(plant([50] * 24, wood={"min_kw": 20, "min_on_h": 20}), 3600)
+    env.reset()
+    seen = dict(zip(env.observation_names, env.step([0.5])[0], strict=True))
+    assert seen["wood.bound"] == approx(19 / 20)
 
 
 @pytest.mark.parametrize("action", [[np.nan], [1, 1], "full", None])
