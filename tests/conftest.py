@@ -4,7 +4,9 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import typer
 from boilerhouse.agents.plugins import registry
+from boilerhouse.cli import app
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
@@ -46,16 +48,21 @@ def shared_data():
     return folder
 
 
-@pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    """Run the command line in this process, in an empty folder."""
-    from boilerhouse.cli.app import main
+@pytest.fixture(scope="session")
+def _commands():
+    """The commands, read once from their functions' signatures."""
+    return typer.main.get_command(app.application())
 
+
+@pytest.fixture
+def cli(_commands, capsys, tmp_path, monkeypatch):
+    """Run the command line in this process, in an empty folder."""
+    monkeypatch.setattr(app, "application", lambda: _commands)
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
         with pytest.raises(SystemExit) as ended:
-            main([str(argument) for argument in arguments])
+            app.main([str(argument) for argument in arguments])
         out, err = capsys.readouterr()
         return SimpleNamespace(code=ended.value.code or 0, out=out, err=err)
 

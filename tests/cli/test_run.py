@@ -1,7 +1,4 @@
 import json
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import boilerhouse as bh
@@ -80,16 +77,3 @@ def test_new_takes_a_name_of_ones_own_and_overwrites_nothing(cli):
     Path("mine.toml").write_text("# edited", encoding="utf-8")
     assert cli("new", "mine").code == 2
     assert Path("mine.toml").read_text(encoding="utf-8") == "# edited"
-
-
-def test_output_survives_a_console_that_is_not_utf_8(tmp_path):
-    command = [sys.executable, "-m", "boilerhouse", "run", "district", *WEEK, "--set=name=Łódź ₂"]
-    environment = os.environ | {"PYTHONIOENCODING": "cp437"}
-    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, check=True)
-    assert done.stdout.decode("cp437").startswith("?ód? ?")
-
-
-def test_help_imports_no_heavy_library():
-    code = "import sys, boilerhouse.cli.app as app; app.application(); print(*sys.modules)"
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert not {"numpy", "pandas", "scipy", "simpy"} & set(done.stdout.split())

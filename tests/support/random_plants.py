@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import timedelta
+from functools import cache
 from itertools import cycle, pairwise
 from math import inf, nan
 
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from plants import START, plant, tank_of, with_controller
 
 
+@cache
 def between(low, high):
     """Round values, which make events coincide, and any others."""
     rounds = st.integers(0, 4).map(lambda n: low + (high - low) * n / 4)
@@ -24,11 +26,9 @@ def outages(draw):
     return [start, start + timedelta(hours=draw(between(0.25, 6)))]
 
 
-@st.composite
-def boilers(draw, fuel):
-    max_kw = draw(between(20, 220))
-    table = {"fuel": fuel, "max_kw": max_kw, "min_kw": max_kw * draw(between(0, 1))}
-    optional = {
+_BOILER_KEYS = st.fixed_dictionaries(
+    {},
+    optional={
         "efficiency": between(0.5, 1.14),
         "efficiency_curve": st.just([[0.1, 0.6], [0.5, 1.05], [1, 0.9]]),
         "min_on_h": between(0, 3),
@@ -39,8 +39,15 @@ def boilers(draw, fuel):
         "failure_every_h": between(2, 30),
         "repair_h": between(0.1, 4),
         "reserve": st.booleans(),
-    }
-    table |= draw(st.fixed_dictionaries({}, optional=optional))
+    },
+)
+
+
+@st.composite
+def boilers(draw, fuel):
+    max_kw = draw(between(20, 220))
+    table = {"fuel": fuel, "max_kw": max_kw, "min_kw": max_kw * draw(between(0, 1))}
+    table |= draw(_BOILER_KEYS)
     if draw(st.booleans()):
         table |= {"warm_start_h": draw(between(0.1, 1)), "warm_start_kwh": draw(between(0, 20))}
         table |= {"cold_after_h": draw(between(0, 4)), "cold_start_h": draw(between(0.1, 2))}
@@ -119,10 +126,16 @@ def scenarios(draw):
 def ledger(run):
     """The kWh of each role and each quantity, summed anew from the rows of the flows table."""
     flows, totals = run.flows, defaultdict(float)
-    kwh = flows["value"] * (flows["end_s"] - flows["start_s"]) / 3600
-    kwh = kwh.where(flows["role"] != "stored", flows["end_value"] - flows["value"])
-    for column in ("role", "quantity"):
-        totals.update(kwh.groupby(flows[column], observed=True).sum().to_dict())
+    value, end_value, start_s, end_s = (
+        flows[column].to_numpy() for column in ("value", "end_value", "start_s", "end_s")
+    )
+    kwh = np.where(
+        flows["role"].array == "stored", end_value - value, value * (end_s - start_s) / 3600
+    )
+    for names in (flows["role"].array, flows["quantity"].array):
+        totals.update(
+            {name: np.nansum(kwh[names.codes == n]) for n, name in enumerate(names.categories)}
+        )
     return totals
 
 
@@ -134,8 +147,9 @@ def check_balance(run):
     assert abs(kwh["input"] - leaving) <= within, "the energy balance is open"
     assert abs(kwh["delivered"] + kwh["unmet_kw"] - kwh["demand_kw"]) <= within
     assert abs(bh.summarize(run).balance_residual_kwh) <= within
-    energy = run.flows[run.flows["role"].isin(["input", "delivered", "loss", "dumped"])]
-    assert (energy["value"][energy["quantity"] != "drive_kw"] >= 0).all()  # a CHP's is negative
+    role, quantity, value = (run.flows[column].array for column in ("role", "quantity", "value"))
+    energy = (role == "input") | (role == "delivered") | (role == "loss") | (role == "dumped")
+    assert (value[energy & (quantity != "drive_kw")] >= 0).all()  # a CHP's is negative
 
 
 def check_limits(run):
