@@ -215,6 +215,10 @@ class Operator(Protocol):
         """Clauses to add to that, on the other units that can give no more."""
         ...
 
+    def relieve(self, name: str, why: str) -> bool:
+        """Have others take over from a unit that is to pause, and say whether they can now."""
+        ...
+
 
 def total_kw(needs: list[Need]) -> float:
     """The sum of the needs."""

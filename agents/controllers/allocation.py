@@ -130,15 +130,17 @@ def allocate_ahead(
     plan = Allocation(load_kw - sum([unit.floor_kw for unit in units if unit.phase != STOPPING]))
     _give_setpoints(plan, setpoints, load_kw, 0.0)
     water_kwh = stored.water_kwh + sum([dying_kwh(unit) for unit in units])
-    then = attrs.evolve(stored, usable_kw=0.0, water_kwh=water_kwh)
+    then = attrs.evolve(
+        stored, usable_kw=0.0, free_kw=0.0, water_kwh=water_kwh, drawn_kwh=stored.tank_kwh
+    )
     _call(plan, units, setpoints, then, ROUNDING * abs(load_kw))
     return plan
 
 
-def shunned(
+def unfit_units(
     units: Sequence[HeatUnit], setpoints: Setpoints, load_kw: float, low_kw: float, stored: Stored
-) -> list[HeatUnit]:
-    """The units with no water whose least burn nothing could take, if the others can serve.
+) -> tuple[list[HeatUnit], bool]:
+    """The units with no water whose least burn nothing could take, and if the others can serve.
 
     ``low_kw`` is the load to be expected during that burn.
     """
@@ -150,7 +152,7 @@ def shunned(
     ]
     others = [b for b in units if b.able and b not in unfit and not is_fixed(setpoints.get(b))]
     serving_kw = sum([b.max_kw for b in others if b.on or not b.spec.reserve])
-    return unfit if serving_kw and serving_kw >= load_kw else []
+    return unfit, serving_kw > 0 and serving_kw >= load_kw
 
 
 def is_stiff(unit: HeatUnit) -> bool:
@@ -226,8 +228,9 @@ def _call(
         for unit, setpoint in setpoints.items()
         if setpoint is FOLLOW and unit.able and unit not in plan.wanted
     ]
+    held = standing.index(stored.charging) if stored.charging in standing else -1
     for place, unit in enumerate(standing):
-        short_kw = plan.lack_kw - stored.usable_kw
+        short_kw = plan.lack_kw - (stored.usable_kw if place <= held else stored.free_kw)
         if short_kw <= rounding_kw:
             return
         if not unit.able and not unit.spec.reserve:

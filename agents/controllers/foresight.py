@@ -25,6 +25,8 @@ class Stored:
 
     usable_kw: float
     """What the tank may give before a unit is called."""
+    free_kw: float
+    """The same for the units that come after `charging`: all that it gives above its reserve."""
     most_kw: float
     """What it can give, with its reserve."""
     room_kw: float
@@ -38,6 +40,8 @@ class Stored:
     """The unit that is giving the tank a fair charge before it stops."""
     awaited: Container[HeatUnit] = ()
     """The units that a rise of the load will need sooner than it could bridge their start."""
+    drawn_kwh: float = 0.0
+    """In a plan for later, what the tank will have given by then."""
 
     def lasts_s(self, kw: float) -> float:
         """How long it can make up a lack of this size."""
@@ -46,9 +50,12 @@ class Stored:
 
     def takes(self, unit: HeatUnit, surplus_kw: float) -> bool:
         """Whether the tank can take this surplus for as long as the unit must burn."""
-        hours = 0.0 if unit.on else unit.spec.min_on_h
-        room_kwh = self.capacity_kwh - self.tank_kwh
-        return surplus_kw <= 0 or (surplus_kw <= self.room_kw and surplus_kw * hours <= room_kwh)
+        if surplus_kw <= 0 or surplus_kw > self.room_kw or unit.on:
+            return surplus_kw <= max(self.room_kw, 0.0)
+        # The tank serves the load during the start, which makes room.
+        drawn_kwh = max((unit.min_kw - surplus_kw) * unit.wait_s() / HOUR, self.drawn_kwh)
+        room_kwh = self.capacity_kwh - max(self.tank_kwh - drawn_kwh, 0.0)
+        return surplus_kw * unit.spec.min_on_h <= room_kwh
 
     def caution_kwh(self, unit: HeatUnit, start_h: float) -> float:
         """What to keep for this start while no unit is on, in case the recent peak comes again."""
@@ -94,6 +101,11 @@ def pause_h(unit: HeatUnit) -> float:
     spec = unit.spec
     off_h = max(spec.burn_out_h, spec.min_off_h)
     return off_h + spec.start(spec.cold_after_h is not None and spec.cold_after_h <= off_h)[0]
+
+
+def is_prompt(unit: HeatUnit) -> bool:
+    """Whether it can take over any load at once, and leave it again."""
+    return not (unit.spec.reserve or unit.spec.min_on_h or pause_h(unit))
 
 
 def longest_start_h(units: Iterable[HeatUnit]) -> float:

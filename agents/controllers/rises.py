@@ -12,7 +12,7 @@ from ...sim.series import DAY, Steps, add
 from ..demand.buildings.thermostat import HeatedBuilding
 from ..generators.unit import HeatUnit
 from .allocation import Setpoints, is_fixed
-from .foresight import pause_h, slowest_start_h
+from .foresight import is_prompt, pause_h, slowest_start_h
 from .interface import FOLLOW
 
 LEAST_RISE = 0.08
@@ -81,7 +81,7 @@ class Rises:
 def needed_at_once(
     units: Sequence[HeatUnit], setpoints: Setpoints, load_kw: float, tank_kwh: float
 ) -> list[HeatUnit]:
-    """The units that can idle, and that this load needs before stored heat could bridge a start."""
+    """The units that this load needs before stored heat could bridge their start."""
     any_down = any(unit.down and not unit.paused for unit in units)
     standing = [unit for unit, setpoint in setpoints.items() if not is_fixed(setpoint)]
     standing += [u for u in units if u not in setpoints and (any_down or not u.spec.reserve)]
@@ -97,7 +97,9 @@ def needed_at_once(
         # One that does not burn steadily may be cold by the time that it is needed.
         steady = unit.on and unit.heat_kw >= unit.min_kw
         start_h = unit.spec.start(False)[0] if steady else slowest_start_h(unit)
-        if unit.idles and tank_kwh < lack_kw * start_h:
+        # With no water it is left off as long as the prompt units can bridge its start.
+        later = () if unit.idles else filter(is_prompt, standing[place + 1 :])
+        if tank_kwh < (lack_kw - sum([other.max_kw for other in later])) * start_h:
             # Its own water is enough if it would outlast a stop just before the rise.
             water = unit.water
             own_kwh = water.kwh_per_k * (water.now_c() - water.lowest_c) if water else 0.0

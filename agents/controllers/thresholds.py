@@ -133,8 +133,8 @@ class _Strategy:
             return self._rest("the tank still holds heat", (0.0, inf if summer else least))
         if load < least:
             return self._below_minimum(view, load_below(load, plant.joint))
-        if load < min(self._together, low):
-            return self._below_joint_minimum(view, (least, min(self._together, low)))
+        if load < self._together and not summer:
+            return self._below_joint_minimum(view, (least, self._together))
         if load < low:
             reason = "load {} kW is below {} kW".format(*apart(load, low))
             band = (self._together, low)

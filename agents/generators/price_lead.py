@@ -15,6 +15,7 @@ from .spec import Unit
 from .unit import DEAR, HeatUnit
 
 PRICE_LED = "Whether it leaves the load to units whose heat is cheaper now, as far as they reach."
+_DEAR = "the price of its heat"
 
 
 class Strategy(Protocol):
@@ -114,7 +115,7 @@ class PriceLead:
             if price < prices[unit] and _can_serve(other, load_kw)
         ]
         left_kw = load_kw - sum([other.max_kw for other in cheaper]) if cheaper else inf
-        if left_kw <= 0 and unit.may_pause():
+        if left_kw <= 0 and unit.may_pause(_DEAR):
             if DEAR not in unit.down:
                 cheaper.sort(key=prices.__getitem__)
                 reach_kw = np.cumsum([other.max_kw for other in cheaper])
@@ -122,11 +123,7 @@ class PriceLead:
                 own, least = (amount(1000 * prices[one]) for one in (unit, best))
                 reason = f"its heat costs {own} per MWh, and that of {best.name} {least}"
                 numbers = {"price_per_kwh": prices[unit], "other_price_per_kwh": prices[best]}
-                unit.block(
-                    DEAR,
-                    "the price of its heat",
-                    unit.log(DEAR, reason, None, **numbers),
-                )
+                unit.block(DEAR, _DEAR, unit.log(DEAR, reason, None, **numbers))
                 unit.sim.catch_up()
             return
         allowed_kw = left_kw if left_kw > 0 else unit.spec.min_kw or inf

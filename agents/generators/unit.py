@@ -428,13 +428,16 @@ class HeatUnit(Agent):
         """Whether only its own settings keep it off, so that it is in service all the same."""
         return bool(self.down) and self.down.keys() <= {DEAR, CUT_OFF}
 
-    def may_pause(self) -> bool:
-        """Whether its start and its min_on_h are over. If not, its circuit is touched then."""
-        until_s = self._started_s + self.spec.min_on_h * HOUR
-        if self._phase not in (STARTING, RUNNING) or self.sim.now >= until_s:
-            return True
-        self._pause_alarm.set(until_s)
-        return False
+    def may_pause(self, why: str) -> bool:
+        """Whether its start and its min_on_h are over, and other units are ready to take over.
+
+        If not, its circuit is touched then. ``why`` follows "off for".
+        """
+        until_s, operator = self._started_s + self.spec.min_on_h * HOUR, self.circuit.operator
+        if self._phase in (STARTING, RUNNING) and self.sim.now < until_s:
+            self._pause_alarm.set(until_s)
+            return False
+        return self.phase != RUNNING or operator is None or operator.relieve(self.name, why)
 
     def hindrance(self) -> str | None:
         """What keeps it from giving more heat now, in words that follow its name."""

@@ -60,6 +60,9 @@ class _Gate:
     def spent_backups(self) -> str:
         return self._agent.spent_backups()
 
+    def relieve(self, name: str, why: str) -> bool:
+        return self._agent.relieve(name, why)
+
 
 class Simulation:
     """A plant part of the way through its period, as `start` makes it."""

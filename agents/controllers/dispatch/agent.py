@@ -10,7 +10,7 @@ from ...distribution.pipework import Pipework
 from ...generators.unit import RUNNING, HeatUnit
 from ..allocation import Allocation
 from ..cascade import Cascade, most_kw
-from ..foresight import MEMORY_H, Peaks, Stored, longest_start_h, pause_h, top_fill
+from ..foresight import MEMORY_H, Peaks, Stored, is_prompt, longest_start_h, pause_h, top_fill
 from ..interface import BASE, Base, Controller, Decision, Ranked, View
 from .look_ahead import RiseStarts, TankStarts
 from .orders import Orders
@@ -85,17 +85,16 @@ class Dispatcher(Agent):
             unit.cycles or unit.spec.min_on_h or unit.spec.reserve for unit in units
         )
         """Whether every unit does at once what it is asked."""
-        at_once = [b for b in units if not (b.spec.reserve or b.spec.min_on_h or pause_h(b))]
         for unit in units:
             # With no stated water and nothing to relieve it, its mean load may be nothing.
-            unit.idles = unit.cycles or not at_once
+            unit.idles = unit.cycles or not any(map(is_prompt, units))
 
         self._orders = orders = Orders(self, self._cascade)
         self._marks = marks = TankMarks(self.store, reserve_fill)
         self._why = why = Why(self, orders, marks)
         self._switching = switching = Switching(self, orders, marks, why, self._peaks)
         self._tank_starts = TankStarts(self, orders, marks, why, switching)
-        slow = [unit for unit in units if unit.idles and longest_start_h([unit])]
+        slow = [unit for unit in units if longest_start_h([unit])]
         self._rise_starts = RiseStarts(self, orders, switching, slow) if slow else None
         if slow and isinstance(circuit.settler, Pipework) and circuit.settler.tank_first:
             circuit.settler.on_drain = self._note_drain
@@ -136,6 +135,10 @@ class Dispatcher(Agent):
 
     def spent_backups(self) -> str:
         return self._why.spent_backups()
+
+    def relieve(self, name: str, why: str) -> bool:
+        self.store.advance()
+        return self._tank_starts.relieve(self._orders.by_name[name], why, self._stored())
 
     # For controllers.
 
@@ -229,9 +232,11 @@ class Dispatcher(Agent):
 
     def _stored(self) -> Stored:
         store, ahead = self.store, self._looks_ahead
+        most_kw = store.discharge_limit_kw
         return Stored(
-            store.discharge_limit_kw if store.fill > self._marks.floor_fill else 0.0,
-            store.discharge_limit_kw,
+            most_kw if store.fill > self._marks.floor_fill else 0.0,
+            most_kw if store.fill > self.reserve_fill else 0.0,
+            most_kw,
             store.charge_limit_kw,
             store.fill * store.capacity_kwh,
             store.capacity_kwh,

@@ -24,7 +24,7 @@ class RiseStarts:
     def __init__(
         self, plant: Plant, orders: Orders, switching: Switching, slow: list[HeatUnit]
     ) -> None:
-        """``slow`` are the units that can idle, and whose start takes time."""
+        """``slow`` are the units whose start takes time."""
         self._plant, self._orders, self._switching, self._slow = plant, orders, switching, slow
         self.awaited: list[HeatUnit] = []
         """The units that the next rise will need at once."""
@@ -77,6 +77,7 @@ class RiseStarts:
             rise = f"the load is to rise to {amount(load_kw)} kW in {amount((at_s - now) / HOUR)} h"
             unit.light_by = at_s, rise
             if not unit.on and now + unit.wait_s() >= at_s - slack_s:
+                unit.idles = True
                 self._switching.start(unit, (rise, None), 0.0)
 
 
@@ -110,6 +111,19 @@ class TankStarts:
         fills = [kwh / capacity_kwh for kwh in due_kwh if 0 < kwh < capacity_kwh]
         self._marks.watch_due(tuple(fills))
 
+    def relieve(self, leaving: HeatUnit, why: str, stored: Stored) -> bool:
+        """Start the units that are to take over from this one, and say whether they can now."""
+        load_kw = self._plant.load_kw
+        units = [unit for unit in self._plant.units if unit is not leaving]
+        setpoints = {b: kw for b, kw in self._orders.setpoints.items() if b is not leaving}
+        ahead = allocate_ahead(units, setpoints, load_kw, stored)
+        late = [b for b in ahead.wanted if load_kw * b.wait_s() / HOUR > stored.tank_kwh]
+        for unit in late:
+            if not unit.on:
+                reason = f"{leaving.name} is to stop for {why} as soon as {unit.name} gives heat"
+                self._switching.start_early(unit, (reason, None), ahead, stored)
+        return not any(unit.wait_s() for unit in late)
+
     def _start_in_time(self, plan: Allocation, stored: Stored, trigger: int | None) -> float:
         """Gives the stored kWh at which to look again, or 0."""
         plant, orders = self._plant, self._orders
@@ -121,7 +135,7 @@ class TankStarts:
             if unit.on:
                 idle = False
         self.foreseen_kw = drain_kw = max(plan.lack_kw + dying_kw, 0.0)
-        if not (idle or (drain_kw and (stored.usable_kw or dying_kw))):
+        if not (idle or (drain_kw and (stored.free_kw or dying_kw))):
             return 0.0
         loss_kw = plant.store.leak_per_h * stored.capacity_kwh
 
@@ -136,12 +150,10 @@ class TankStarts:
             hours = unit.wait_s() / HOUR
             if unit.phase != OFF or not hours or not (load_kw > 0 or unit.idles):
                 continue
-            if unit in orders.shunned:
-                continue
             kwh = max((drain_kw + loss_kw) * hours, stored.caution_kwh(unit, hours) if idle else 0)
             if held_kwh > kwh:
                 next_kwh = max(next_kwh, kwh)
-            else:
+            elif unit not in orders.shunned:
                 reason = self._why.started_early(unit, ahead, trigger, hours, kwh)
                 self._switching.start_early(unit, reason, ahead, stored)
         return next_kwh

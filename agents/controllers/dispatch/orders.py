@@ -7,7 +7,7 @@ from ....sim.errors import SimulationError, suggest
 from ....sim.series import Steps
 from ....sim.words import amount
 from ...generators.unit import HeatUnit
-from ..allocation import JOIN, Setpoints, is_stiff, shunned
+from ..allocation import JOIN, Setpoints, is_stiff, unfit_units
 from ..cascade import Cascade
 from ..foresight import Stored
 from ..interface import BASE, FOLLOW, AtLeast, Decision, Ranked, Setpoint, ViewSource
@@ -43,6 +43,8 @@ class Orders:
         self._logged_stage: set[HeatUnit] = set()
         self._stage_alarm = Alarm(plant.sim, plant.circuit.alert)
         self._stiff = any(map(is_stiff, units))
+        self._relievable = [unit for unit in units if not unit.idles]
+        """The units that idle only in a burn that the others could not have spared them."""
         self._demand: Steps | None = None
 
     def read(self, decision: Decision) -> None:
@@ -99,9 +101,14 @@ class Orders:
     def in_play(self, stored: Stored) -> tuple[list[HeatUnit], Setpoints]:
         """The units and the set-points, without those that are shunned now."""
         units, setpoints = self._plant.units, self.setpoints
+        for unit in self._relievable:
+            unit.idles &= unit.on
         if self._stiff:
             load_kw = self._plant.load_kw
-            self.shunned = shunned(units, setpoints, load_kw, self._lasting_kw(), stored)
+            unfit, served = unfit_units(units, setpoints, load_kw, self._lasting_kw(), stored)
+            self.shunned = unfit if served else []
+            for unit in () if served else unfit:
+                unit.idles = True
             units = [unit for unit in units if unit not in self.shunned]
             setpoints = {b: kw for b, kw in setpoints.items() if b not in self.shunned}
         return units, setpoints

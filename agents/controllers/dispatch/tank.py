@@ -63,6 +63,7 @@ class TankMarks:
     def charge_with(self, unit: HeatUnit, to_top: bool) -> None:
         """Keep a unit that was called from stopping until the tank has taken a fair charge."""
         if self.charging:
+            self.charging = unit
             return
         fill = max(self._store.fill, self._reserve_fill)
         top = top_fill([unit], self._store.capacity_kwh)
@@ -77,4 +78,5 @@ class TankMarks:
         self._watch()
 
     def _watch(self) -> None:
-        self._store.watch((*self._asked_fills, self.floor_fill, *self._due_fills))
+        floors = self._reserve_fill, self.floor_fill
+        self._store.watch((*self._asked_fills, *floors, *self._due_fills))

@@ -168,7 +168,7 @@ class HeatPumpAgent(HeatUnit):
         """In the cold it ends its min_on_h and stands back, unless all other units are down."""
         cold = outdoor_c < limit_c
         relieved = cold and any(not other.down for other in self._others)
-        if relieved and CUT_OFF not in self.down and self.may_pause():
+        if relieved and CUT_OFF not in self.down and self.may_pause("the cold"):
             air, limit = apart(outdoor_c, limit_c)
             reason = f"it is {air} °C outdoors, below its off_below_c of {limit} °C"
             event = self.log(CUT_OFF, reason, outdoor_c=outdoor_c)

@@ -47,6 +47,13 @@ def test_all_of_them_charge_the_tank():
     assert bh.summarize(run).sources.gas.heat_kwh == approx(0)
 
 
+def test_boilers_that_cannot_modulate_charge_the_tank_as_one_of_their_size_would():
+    fixed = {"fuel": "chips", "max_kw": 100, "min_kw": 100}
+    tank, rule = tank_of(100), {"kind": "thresholds"}
+    run = bh.simulate(plant([130], wood=fixed, boilers={"b": fixed}, tank=tank, controller=rule))
+    assert at(run, "buffer", "charge_kw", 0.5) == 70
+
+
 def test_under_priority_they_serve_a_load_below_their_least_through_the_tank():
     small = {"small": SMALL["small"] | {"water_l": 100}}
     run = bh.simulate(plant([5] * 12, wood=WOOD, boilers=small, tank=tank_of(100)))

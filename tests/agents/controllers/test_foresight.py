@@ -42,6 +42,44 @@ def test_a_resting_lead_starts_in_time_and_charges(kind):
     assert story(run, "gas") == [] and at(run, "wood", "heat_kw", 2.01) > 40
 
 
+def test_no_backup_fires_while_the_tank_can_bridge_the_leads_start():
+    tank, rule = tank_of(100, initial_fill=0.5), {"kind": "hysteresis"}
+    wood = {"warm_start_h": 0.5}
+    run = bh.simulate(
+        plant([80, 120, 120, 120], wood=wood, tank=tank, controller=rule, step_h=0.25)
+    )
+    # The 30 kWh that are left at the step last a quarter of an hour.
+    assert story(run, "gas") == [(0.5, "gas", "start")]
+    assert run.total("gas", "heat_kw") == approx(120 * 0.125 + 20 * 0.375)
+
+
+@pytest.mark.parametrize("water", [{}, {"water_l": 1}])
+def test_the_room_for_a_least_burn_is_that_at_the_end_of_the_start(water):
+    wood = {"min_kw": 50, "min_on_h": 1, "warm_start_h": 0.25} | water
+    tank, rule = tank_of(25, initial_fill=1), {"kind": "hysteresis"}
+    gas = {"warm_start_h": 0.5}
+    run = bh.simulate(plant([30] * 2, wood=wood, gas=gas, tank=tank, controller=rule))
+    assert story(run, "wood")[0] == (approx(17.5 / 30), "wood", "start")
+    assert story(run, "gas") == [] and bh.summarize(run).dumped_kwh == 0
+
+
+def test_a_burn_that_no_other_unit_could_spare_it_gives_the_mean_load_and_dumps_nothing():
+    wood, gas = {"min_kw": 50, "min_on_h": 1}, {"max_kw": 60}
+    run = bh.simulate(plant([150] + [10] * 5, wood=wood, gas=gas, step_h=0.25))
+    assert bh.summarize(run).dumped_kwh == 0
+    assert [at(run, "wood", "heat_kw", hour) for hour in (0.5, 1.2)] == [10, 0]
+
+
+@pytest.mark.parametrize(("gas_kw", "start_h"), [(60, 1.75), (150, 2)])
+def test_a_boiler_with_no_water_is_lit_ahead_if_the_backup_could_not_bridge_its_start(
+    gas_kw, start_h
+):
+    wood = {"min_kw": 50, "warm_start_h": 0.25}
+    run = bh.simulate(plant([10, 10, 150, 150], wood=wood, gas={"max_kw": gas_kw}))
+    assert story(run, "wood")[0] == (start_h, "wood", "start")
+    assert bh.summarize(run).unmet_kwh == approx(0, abs=1e-6)
+
+
 def test_a_lead_stays_on_if_the_tank_could_not_bridge_its_restart():
     tank, wood = tank_of(10, initial_fill=0.2), {"warm_start_h": 0.5}
     run = bh.simulate(plant([60] * 9, wood=wood, tank=tank, controller={"kind": "hysteresis"}))

@@ -196,6 +196,15 @@ def test_neither_price_nor_cold_cuts_its_minimum_time_short(keys):
     assert [e.time_s / 3600 for e in run.log if (e.agent, e.event) == ("pump", "stop")] == [1.5]
 
 
+@pytest.mark.parametrize("keys", [{"price_led": True}, {"off_below_c": 0}])
+def test_it_stands_back_only_when_the_boiler_that_takes_over_gives_heat(keys):
+    boilers = {"gas": GAS["boilers"]["gas"] | {"warm_start_h": 0.25}}
+    scenario = pumped(HALF | keys, [5] * 3, [5, -5, -5], prices=[0.1, 1, 1], boilers=boilers)
+    run = bh.simulate(scenario)
+    assert hourly(run, "heat_kw") == approx([5, 1.25, 0])
+    assert bh.summarize(run).unmet_kwh == 0
+
+
 @pytest.mark.parametrize(
     ("keys", "green", "coverage"),
     [({}, False, 0.75), ({}, True, 1), ({"renewable_source": False}, False, 0)],
