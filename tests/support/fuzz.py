@@ -62,6 +62,7 @@ WORDS = [
         "{",
     ),
     *("kWh", "m³", "°F", "%", "EUR/MWh", "per 0 l", "time", "date", "year", "hour", "from", "\n"),
+    *("[l/d]", "(t)", "[0.1 °C]", "[x 1000]", "[1/h]", "[]", "unit", "[min]", "(%)", "[10 kg/h]"),
 ]
 TIMES = [
     *(
@@ -91,6 +92,9 @@ SIGNALS = {
     "boilers.main.burning": {"column": "status", "values": [4]},
     "boilers.main.heat_kw": {"flow_column": "v", "supply_column": "top", "return_column": "back"},
     "boilers.main.fuel_kw": {"column": "meter", "cumulative": True},
+    "boilers.main.flow_m3_h": {"column": "v"},
+    "silos.store.stock_kg": {"column": "stock"},
+    "tanks.buffer.fill": {"column": "fill"},
     "tanks.buffer.top_c": {"column": "top"},
     "weather.temperature_c": {"column": "back", "scale": 0.1},
 }
@@ -205,8 +209,8 @@ def with_other_values(document, dice, keys=()):
 
 
 def signals(dice, folder):
-    heading = "time;status;v [l/min];top [°C];back [°C];meter [kWh]"
-    text = table(heading, "{s};10;{v};30;{m}", step_h=1 / 6)
+    heading = "time;status;v [l/min];top [°C];back [°C];meter [kWh];stock [t];fill;unit"
+    text = table(heading, "{s};10;{v};30;{m};{s};{v};%", step_h=1 / 6)
     document = json.loads(
         json.dumps(PLANT | {"measured": {"files": "log.csv", "signals": SIGNALS}})
     )

@@ -11,7 +11,7 @@ from ....sim.spec import rules
 from ....sim.weather import Weather
 from ..tables import columns
 from ..tables.joining import Paths
-from ..tables.numbers import read_numbers, without_codes
+from ..tables.numbers import MISSING_CODES, read_numbers, without_codes
 from ..tables.table import DataColumn, DataTable, line_list
 from ..tables.units import from_celsius, temperature_unit, to_celsius
 from ..time.gaps import LongGapError, fill
@@ -24,7 +24,7 @@ from .format import Site, WeatherFormat
 from .irradiance import in_watts, irradiance, sun_columns
 from .several_files import format_of
 
-_CODES = [-99.0, -99.9, -999.0, -999.9, -9999.0, -9900.0, 9999.0, 9999.9]
+_CODES = [*MISSING_CODES, -99.0, -99.9, -9900.0, 9999.0, 9999.9]
 _SOURCE_C = (-70, 200)
 _NAMES = {"°C": "Celsius", "°F": "Fahrenheit", "K": "kelvin", "0.1 °C": "tenths of a degree"}
 _LONGEST_SUN_STEP_S = 3 * HOUR

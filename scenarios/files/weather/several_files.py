@@ -8,7 +8,7 @@ from ....sim.errors import InputError
 from ..tables.cells import quoted, words
 from ..tables.columns import TEMPERATURE_WORDS
 from ..tables.joining import Paths, each, joined, read_tables
-from ..tables.numbers import read_numbers, without_codes
+from ..tables.numbers import MISSING_CODES, read_numbers, without_codes
 from ..tables.rows import open_source
 from ..tables.table import DataTable, read_table
 from ..tables.units import to_celsius
@@ -71,7 +71,7 @@ def _in_degrees(form: WeatherFormat, name: str, options: DataFile) -> WeatherFor
         return form
     mark = options.decimal or ("comma" if "," in column.text else "point")
     numbers = without_codes(
-        form.table, column, read_numbers(form.table, column, mark), [-999.0, -9999.0]
+        form.table, column, read_numbers(form.table, column, mark), MISSING_CODES
     )
     text = "\n".join(f"{value:.2f}" for value in to_celsius(numbers, form.units[name]))
     text = text.replace("nan", "").replace(".", "," if options.decimal == "comma" else ".")
