@@ -18,7 +18,6 @@ from ...sim.data_file import DataFile
 from ...sim.errors import InputError
 from ...sim.series import Floats
 from ..files.tables.cells import NO_VALUE, words
-from ..files.tables.columns import row_unit
 from ..files.tables.dates import civil, day_numbers
 from ..files.tables.joining import joined, joint_name
 from ..files.tables.numbers import read_numbers
@@ -29,6 +28,7 @@ from ..files.time.stamps import Stamps
 from ..files.time.timeline import Timeline, arrange
 from ..files.time.times import read_stamps
 from ..files.weather.modelica import modelica_table
+from .signal_units import with_row_unit
 
 _LEADING = 7
 """The parts of a time that are plain numbers are looked for among so many first columns."""
@@ -137,8 +137,8 @@ def _parts(
         for one in (one for one in wanted if one.series == series):
             try:
                 table = table or (chosen_series(whole, series) if series else whole)
-                column = _column(table, one.column)
-                columns[one] = _with_row_unit(table, column) if column.kind == "number" else column
+                # A column of units is not kept.
+                columns[one] = with_row_unit(table, _column(table, one.column))
             except InputError as error:
                 if "did you mean" in str(error) or one not in absent:
                     absent[one] = str(error)
@@ -162,12 +162,6 @@ def _parts(
         lean = [attrs.evolve(kept[number], number=at) for at, number in enumerate(numbers, 1)]
         places = {one: numbers.index(column.number) for one, column in columns.items()}
         yield attrs.evolve(table, columns=lean, notes=list(table.notes)), places, options_here
-
-
-def _with_row_unit(table: DataTable, column: DataColumn) -> DataColumn:
-    """A column of units is not kept, so what it says goes below the heading."""
-    unit = row_unit(table, column, lambda cell: cell.strip("[]() ").lower())
-    return attrs.evolve(column, labels=(*column.labels, f"[{unit}]")) if unit else column
 
 
 def _tells_time(column: DataColumn, dated: bool) -> bool:

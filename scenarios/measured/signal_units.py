@@ -4,16 +4,18 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+import attrs
+
 from ...sim.errors import InputError
 from ..files.tables import units
 from ..files.tables.cells import quoted, tidy
-from ..files.tables.columns import chosen_unit, column_unit
+from ..files.tables.columns import chosen_unit, column_unit, row_unit
 from ..files.tables.table import DataColumn, DataTable
 
 T = TypeVar("T")
 
 _READERS = (units.heat_unit, units.fuel_unit, units.temperature_unit, units.irradiance_unit)
-_RATE = r"(?i:\S*(?:/|\bper )(?:s|sec|min|h|hr|hour|d|day|wk|week|month|a|yr|year|c?m2|ft2\S*))"
+_RATE = r"\S*(?:/|\bper )(?:[shd]|(?<!n/)a|(?i:sec|min|hr|hour|day|week|month|yr|year|c?m2|ft2.*))"
 _RARE = r"hp|PS|m[VA]|k?[oO]hms?|k?Ω|k?lu?x|[tT]ons?|‰|cm|psi"
 _FACTOR = r"(?:10+|0[.,]0*1|1/10+)"
 _SCALED = re.compile(rf"^(?:[x*] ?)?{_FACTOR} ?(?=[^\d.,%])| ?[x*/] ?{_FACTOR}$")
@@ -51,6 +53,18 @@ def signal_unit(
                 f"if it is one, give the key unit ({known}) and any factor as scale"
             )
     return unit
+
+
+def with_row_unit(table: DataTable, column: DataColumn) -> DataColumn:
+    """The column with what a column of units says of it, as a line below its heading."""
+
+    def said(cell: str) -> str | None:
+        text = cell.strip("[]() ")
+        sure = _is_surely_a_unit(text) or any(read(text) for read in _READERS)
+        return text.lower() if sure else None
+
+    unit = row_unit(table, column, said) if column.kind == "number" else None
+    return attrs.evolve(column, labels=(*column.labels, f"[{unit}]")) if unit else column
 
 
 def _bracketed(column: DataColumn) -> Iterator[tuple[str, bool]]:

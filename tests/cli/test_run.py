@@ -77,3 +77,8 @@ def test_new_takes_a_name_of_ones_own_and_overwrites_nothing(cli):
     Path("mine.toml").write_text("# edited", encoding="utf-8")
     assert cli("new", "mine").code == 2
     assert Path("mine.toml").read_text(encoding="utf-8") == "# edited"
+
+
+def test_a_missing_argument_is_a_message(cli):
+    ended = cli("run")
+    assert ended.code == 2 and "Missing argument" in ended.err

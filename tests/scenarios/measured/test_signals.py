@@ -124,6 +124,8 @@ def test_what_is_no_unit_is_part_of_the_name(tmp_path, path, heading, keys, valu
 def test_a_column_of_units_is_heeded(tmp_path):
     signals = {"heat_kw": "value"}
     assert source(tmp_path, {"value": [500] * 2, "unit": ["W"] * 2}, signals, 60).heat_kwh == 1
+    for modes in (["n/a", "heating"], ["CH/DHW", "CH"]):
+        assert source(tmp_path, {"value": [5, 5], "mode": modes}, signals, 60).heat_kwh == 10
     with pytest.raises(bh.InputError, match='"l/d", which is not known'):
         source(tmp_path, {"value": [500] * 2, "unit": ["l/d"] * 2}, signals)
 
