@@ -152,13 +152,16 @@ class SteadyBuilding(Building):
         wanted_c, gains_kw = setpoint.at(edges[:-1]), gains.at(edges[:-1])
         heated = wanted_c > UNHEATED_C
         outdoor_c = weather.temperature_c.at(edges[:-1])
-        below_k = np.maximum(wanted_c - outdoor_c, 0.0)
         if reheats:
             mass = self.reheating if isinstance(self.reheating, Reheating) else Reheating()
             steps = np.diff(edges) / HOUR, wanted_c, outdoor_c, gains_kw, self.indoor_c
             return lambda loss: Steps(edges, mass.heat_kw(loss, *steps))
         if self.method == "hourly":
-            return lambda loss: Steps(edges, steady_heat_kw(loss, below_k, gains_kw))
+            # The gains are negative where surfaces lose more to the sky than the sun brings.
+            return lambda loss: Steps(
+                edges, heated * steady_heat_kw(loss, wanted_c - outdoor_c, gains_kw)
+            )
+        below_k = np.maximum(wanted_c - outdoor_c, 0.0)
 
         def by_month(values: ArrayLike) -> Floats:
             return Steps(edges, values).totals(months)

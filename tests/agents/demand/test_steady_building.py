@@ -187,3 +187,14 @@ def test_a_diverse_group_keeps_its_annual_consumption():
     )
     assert [alike.demand_kwh, diverse.demand_kwh] == pytest.approx([45_000] * 2)
     assert diverse.peak_demand_kw != pytest.approx(alike.peak_demand_kw)
+
+
+@pytest.mark.parametrize(
+    ("outdoor_c", "keys", "hours"),
+    [(25.0, {}, 0), (0.0, {"season": ("01-01", "01-11"), "hours": ("08:00-18:00",)}, 100)],
+)
+def test_the_cold_sky_asks_for_no_heat_in_warm_air_or_with_the_heating_off(outdoor_c, keys, hours):
+    # 100 W/K through the roof, and 0.9 × 55 W/m² × U A Rse to the sky.
+    roof = Surface(area_m2=100, u_w_m2_k=1, tilt_deg=0, emissivity=0.9)
+    kw = 0.1 * 20 + 0.9 * 55 * 100 * 0.04 / 1000
+    assert heat_kwh(still(outdoor_c), surfaces={"roof": roof}, **keys) == pytest.approx(kw * hours)
