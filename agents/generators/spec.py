@@ -8,7 +8,7 @@ from ...sim.spec import setting, spec
 from ...sim.tables import shown
 from ..storage.ideal import WATER_KWH_PER_M3_K
 from ..storage.mixed_water import ROOM_C
-from ..timing.outages import window_problem
+from ..timing.outages import window_problem, window_remarks
 from ..weather.heating_curve import Curve, curve_conflicts, curve_points, curve_problems
 
 
@@ -202,6 +202,7 @@ class Unit(OnCircuit):
                 yield key, "water_l is 0"
 
     def remarks(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
+        yield from (("planned_outages", one) for one in window_remarks(self.planned_outages))
         units = layout.on_circuit(layout.circuit_of(self), Unit).values()
         if self.reserve and all(other.reserve for other in units):
             yield "reserve", "there is no other unit for it to stand in for"

@@ -9,7 +9,7 @@ from ...sim.price_change import PriceChange
 from ...sim.sections import register
 from ...sim.spec import Spec, rules, setting, spec
 from ...sim.tables import shown
-from ..timing.outages import Window, window_problem
+from ..timing.outages import Window, window_problem, window_remarks
 from ..timing.schedule import schedule_problems
 from .flue_gas import (
     METHANE,
@@ -372,6 +372,7 @@ class Fuel(DataFile, Equipment):
         ):
             unless = " outside its tariffs" if self.tariffs else ""
             yield "", f"has no price, so it is free{unless}; add one, such as price_per_kwh"
+        yield from (("interruptions", one) for one in window_remarks(self.interruptions))
         if self.basis == "higher" and not self._billed_ratio():
             taken = f"the higher heating value is taken as {NATURAL_GAS_RATIO} times the lower"
             yield "basis", f"{taken}, as for natural gas; a preset or higher_ratio settles it"

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...sim.clock import Calendar, day_problem, instant
+from ...sim.clock import Calendar, day_problem, instant, month_day
 from ...sim.series import HOUR
 from ...sim.tables import shown
 
@@ -30,6 +30,14 @@ def window_problem(window: Window) -> str | None:
     if instant(end, UTC) <= instant(start, UTC):
         return f"{shown(window)} must end after it starts; the end is exclusive"
     return None
+
+
+def window_remarks(windows: Sequence[Window]) -> Iterator[str]:
+    """A warning for each yearly window that ends on its first day, and so never ends."""
+    for start, end in windows:
+        if isinstance(start, str) and isinstance(end, str) and month_day(start) == month_day(end):
+            remedy = "the end is exclusive, so for one day give the day after"
+            yield f"{shown((start, end))} lasts all year; {remedy}"
 
 
 def planned_spans(windows: Sequence[Window], calendar: Calendar) -> list[Span]:

@@ -101,6 +101,16 @@ def test_maintenance_overrides_the_minimum_on_time_and_calls_the_reserve():
     assert (stop.agent, stop.event, run.log[stop.cause].event) == ("wood", "stop", "maintenance")
 
 
+def test_a_yearly_outage_that_ends_on_its_first_day_gets_a_warning():
+    def warnings(end):
+        scenario = plant([50], wood={"planned_outages": [["07-01", end]]})
+        return bh.simulate(scenario).scenario["warnings"]
+
+    assert not [text for text in warnings("07-02") if "all year" in text]
+    (text,) = [text for text in warnings("7-1") if "all year" in text]
+    assert "boilers.wood.planned_outages" in text
+
+
 def test_outages_that_overlap_are_one_and_yearly_ones_recur():
     outages = [["12-30", "01-03"], [date(2025, 1, 2), date(2025, 1, 5)]]
     summary = figures(plant([50] * 365, wood={"planned_outages": outages}, step_h=24))
