@@ -85,6 +85,10 @@ class LoadFile(OldBoiler, DataFile):
     cumulative: bool | None = setting("Whether the values are meter readings.", default=None)
 
 
+SITE_KEYS = ("latitude", "longitude", "altitude_m")
+"""The keys of `WeatherFile` that name the site, and so mean something with no file too."""
+
+
 @spec
 class WeatherFile(DataFile):
     """The keys that name a weather file's irradiance and its site."""

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from .series import Floats, Steps
+from .series import DAY, Floats, Steps
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -27,8 +27,13 @@ class Weather:
     altitude_m: float = 0.0
 
 
+def angle_of_year(utc_s: Floats) -> Floats:
+    """The year as a turn of 2π from New Year, at these seconds since 1970."""
+    return 2 * np.pi * utc_s / (365.2422 * DAY)
+
+
 def equation_of_time_h(year_angle: Floats) -> Floats:
-    """True less mean solar time, by Spencer's series. The angle is 0 at New Year."""
+    """True less mean solar time, by Spencer's series."""
     equation = 0.0000075 + 0.001868 * np.cos(year_angle) - 0.032077 * np.sin(year_angle)
     equation -= 0.014615 * np.cos(2 * year_angle) + 0.040849 * np.sin(2 * year_angle)
     return equation * 12 / np.pi

@@ -15,10 +15,10 @@ from ...sim.spec import setting, spec
 from ...sim.streams import stream
 from ...sim.tables import shown
 from ..storage.ideal import WATER_KWH_PER_M3_K
-from ..timing.schedule import by_month, in_use, overlapping, schedule_problems
+from ..timing.schedule import by_hour, by_month, in_use, overlapping, schedule_problems
 from .connection import Customer
 from .load import Demand
-from .profiles import PROFILE_HELP, Profile, by_hour, profile_problems, weights_of
+from .profiles import PROFILE_HELP, Profile, profile_problems, weights_of
 from .temperatures import tank_too_cool
 
 MOST_SINGLE_DRAWS_A_DAY = 100

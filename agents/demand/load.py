@@ -13,8 +13,9 @@ from ...sim.ports import Connection, Water
 from ...sim.sections import register
 from ...sim.series import Steps
 from ...sim.spec import rules, setting, spec
+from ..timing.schedule import by_hour
 from .connection import Customer
-from .profiles import PROFILE_HELP, Profile, by_hour, profile_problems, weights_of
+from .profiles import PROFILE_HELP, Profile, profile_problems, weights_of
 
 
 class Demand(Agent):

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from ...sim.clock import Calendar
-from ...sim.series import Floats, Steps, floats
-from ..timing.schedule import clock_hours
+from ...sim.series import Floats, floats
 
 Profile: TypeAlias = str | tuple[float, ...]
 
@@ -31,8 +29,3 @@ def profile_problems(profile: Profile) -> Iterator[tuple[str, str]]:
             yield "profile", f'"{profile}" is unknown; choose from {", ".join(PROFILES)}'
     elif len(profile) != 24 or min(profile) < 0 or not any(profile):
         yield "profile", "must be 24 weights, none negative and not all zero"
-
-
-def by_hour(weights: Floats, calendar: Calendar) -> Steps:
-    """Twenty-four values laid on the local clock."""
-    return Steps(calendar.hour_edges(), weights[clock_hours(calendar)])

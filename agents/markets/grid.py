@@ -22,6 +22,7 @@ from ...sim.series import DAY, HOUR, Floats, Steps, add, combine, floats
 from ...sim.spec import setting, spec
 from ...sim.vocabulary import ELECTRICITY
 from ...sim.words import amount
+from ..timing.schedule import by_hour
 from .market import Market, market_name
 
 GRID = "grid"
@@ -188,8 +189,7 @@ class Tariff:
             return self._sim.layout.inputs[f"{GRID}.other"]
         if not mean_kw:
             return Steps.constant(0.0, calendar.duration_s)
-        edges_s, day = calendar.hour_edges(), floats(HOUSEHOLD) * mean_kw / np.mean(HOUSEHOLD)
-        return Steps(edges_s, day[[calendar.time(s).hour for s in edges_s[:-1].tolist()]])
+        return by_hour(floats(HOUSEHOLD) * mean_kw / np.mean(HOUSEHOLD), calendar)
 
     @cached_property
     def solar_kw(self) -> Steps:

@@ -39,9 +39,10 @@ class CollectorAgent(Agent):
     """
 
     __slots__ = (
-        "_a1", "_a2", "_absorbed", "_air_c", "_capacity", "_cause", "_eta0", "_flow_w_m2_k",
-        "_flowing", "_freed", "_incident_kw", "_inlet_c", "_kw_per_w_m2", "_own_c", "_own_s",
-        "_step_end_s", "_usual_c", "_warmed", "_weather", "circuit", "phase", "spec", "still_c",
+        "_a1", "_a2", "_absorbed", "_air_c", "_capacity", "_cause", "_eta0", "_exchanger",
+        "_flow_w_m2_k", "_flowing", "_freed", "_incident_kw", "_inlet_c", "_kw_per_w_m2", "_own_c",
+        "_own_s", "_step_end_s", "_usual_c", "_warmed", "_weather", "circuit", "phase", "spec",
+        "still_c",
     )  # fmt: skip
 
     from_circuit: str | None = None
@@ -69,6 +70,8 @@ class CollectorAgent(Agent):
         self._a1 = collector.a1_w_m2_k + collector.pipe_loss_w_per_k / collector.area_m2
         self._a2 = collector.a2_w_m2_k2
         self._flow_w_m2_k = collector.flow_l_m2_h * WATER_KWH_PER_M3_K
+        self._exchanger = 1 / collector.exchanger_effectiveness - 1
+        """The share of its own rise by which the fluid comes back above the tank's water."""
         self._usual_c: float | np.ndarray = usual_c
         self._incident_kw = self._absorbed = self._air_c = self.still_c = 0.0
         self._cause: int | None = None
@@ -198,9 +201,7 @@ class TankLoop(CollectorAgent):
         tank.coil.loops.append(self)
         self._tank = tank
         self._max_c = tank.max_c
-        # The exchanger, and a curve stated on the mean, put the fluid above the tank's bottom by
-        # these shares of its rise.
-        self._exchanger = 1 / collector.exchanger_effectiveness - 1
+        # A curve that is stated on the mean is read half of the fluid's rise higher still.
         self._lift = self._exchanger + (0.5 if collector.basis == "mean" else 0.0)
         self._least_rise_k = collector.off_k * collector.exchanger_effectiveness
         self._may_restart = False
@@ -295,7 +296,6 @@ class MatchedLoop(CollectorAgent):
         self._tank_hot_c = self._hot_c
         if collector.inlet_c is not None:
             self._usual_c = (self._weather[4] + self._hot_c) / 2
-        self._exchanger = 1 / collector.exchanger_effectiveness - 1
         self.available_kw = 0.0
 
     def give(self, share: float) -> None:

@@ -14,6 +14,7 @@ from ..distribution.stratified_circuit import StratifiedTank
 from ..weather.sun import (
     SKIES,
     Sunlight,
+    facing_deg,
     facing_remark,
     in_rows,
     measured_sunlight,
@@ -196,8 +197,7 @@ class Collector(OnCircuit):
         """The sunlight on its plane in the open, and with the shade of its rows."""
         weather, path = layout.weather, f"collectors.{name}"
         assert weather is not None
-        equator_deg = 180.0 if (weather.latitude or 0.0) >= 0 else 0.0
-        plane = (self.tilt_deg, equator_deg if self.azimuth_deg is None else self.azimuth_deg)
+        plane = (self.tilt_deg, facing_deg(weather, self.azimuth_deg))
         if self.plane_irradiance:
             total = layout.inputs[f"{path}.plane_irradiance"]
             beam = layout.inputs.get(f"{path}.plane_beam")

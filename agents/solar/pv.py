@@ -12,7 +12,7 @@ from ...sim.series import Steps, floats
 from ...sim.spec import setting, spec
 from ...sim.weather import Weather
 from ..markets.grid import GRID
-from ..weather.sun import SKIES, facing_remark, sun_problem, sunlight
+from ..weather.sun import SKIES, facing_deg, facing_remark, sun_problem, sunlight
 
 
 @spec
@@ -87,8 +87,7 @@ def output_kw(pv: Pv, weather: Weather, calendar: Calendar) -> Steps:
     """
     from pvlib import inverter, pvsystem, temperature
 
-    equator_deg = 180.0 if (weather.latitude or 0.0) >= 0 else 0.0
-    azimuth_deg = equator_deg if pv.azimuth_deg is None else pv.azimuth_deg
+    azimuth_deg = facing_deg(weather, pv.azimuth_deg)
     sun = sunlight(weather, calendar, pv.tilt_deg, azimuth_deg, pv.sky, pv.albedo).total
     air_c = weather.temperature_c.means(sun.edges_s).values
     cell_c = temperature.faiman(sun.values, air_c, pv.wind_m_s)

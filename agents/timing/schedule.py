@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...sim.clock import Calendar, day_problem, month_day
-from ...sim.series import Steps, combine
+from ...sim.series import Floats, Steps, combine
 
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
@@ -97,6 +97,11 @@ def by_month(calendar: Calendar, values: float | Sequence[float]) -> Steps:
     edges = calendar.month_edges()
     months = [calendar.time(start).month - 1 for start in edges[:-1]]
     return Steps(edges, np.broadcast_to(values, 12)[months]).compact()
+
+
+def by_hour(values: Floats, calendar: Calendar) -> Steps:
+    """Twenty-four values laid on the local clock."""
+    return Steps(calendar.hour_edges(), values[clock_hours(calendar)])
 
 
 @lru_cache(maxsize=4)

@@ -68,6 +68,13 @@ def sun_problem(weather: Weather | None, measured: bool = False) -> str | None:
     return None
 
 
+def facing_deg(weather: Weather, azimuth_deg: float | None) -> float:
+    """The azimuth that is given, or else that of the equator."""
+    if azimuth_deg is not None:
+        return azimuth_deg
+    return 180.0 if (weather.latitude or 0.0) >= 0 else 0.0
+
+
 def facing_remark(weather: Weather | None, tilt_deg: float, azimuth_deg: float | None) -> str:
     """A warning if a plane that should catch the sun faces the pole."""
     latitude = weather and weather.latitude

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...sim.clock import Calendar, instant, time_zone
-from ...sim.data_file import WeatherFile
+from ...sim.data_file import SITE_KEYS, WeatherFile
 from ...sim.errors import refuse
 from ...sim.series import DAY, Floats, Steps, floats
 from ...sim.spec import rules, setting, spec
@@ -21,7 +21,6 @@ PERSISTENCE = 0.65
 """The share of one noon's departure from the normal that is left at the next."""
 
 _MONTHLY = ("temperature_c", "daily_swing_k", "spread_k", "irradiation_kwh_m2")
-_SITE = ("latitude", "longitude", "altitude_m")
 _SPELL = ("cold_spell_k", "cold_spell_days")
 
 
@@ -106,7 +105,7 @@ class WeatherTable(WeatherFile):
             for key in ("preset", *_MONTHLY, "cold_spells", *_SPELL):
                 yield key, "the weather comes from the file"
             return
-        for key in (key for key in rules(WeatherFile) if key not in _SITE):
+        for key in (key for key in rules(WeatherFile) if key not in SITE_KEYS):
             yield key, "there is no file to read"
         if not self.cold_spells:
             for key in _SPELL:

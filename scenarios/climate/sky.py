@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...sim.clock import Calendar
-from ...sim.series import DAY, HOUR, Floats, Steps
-from ...sim.weather import equation_of_time_h, sun_height
+from ...sim.series import HOUR, Floats, Steps
+from ...sim.weather import angle_of_year, equation_of_time_h, sun_height
 
 SOLAR_CONSTANT_W_M2 = 1366.1
 CLEAR_DAY = 0.74
@@ -13,11 +13,12 @@ CLEAR_DAY = 0.74
 
 def solar_hour(calendar: Calendar, times_s: Floats, longitude: float | None) -> Floats:
     """True solar time in hours, with Spencer's equation of time; zone time with no longitude."""
-    utc_h = (calendar.start.timestamp() + times_s) / HOUR
+    utc_s = calendar.start.timestamp() + times_s
+    utc_h = utc_s / HOUR
     if longitude is None:
         offset = calendar.time(0).utcoffset()
         return (utc_h + (offset.total_seconds() / HOUR if offset else 0.0)) % 24
-    return (utc_h + longitude / 15 + equation_of_time_h(_year_angle(calendar, times_s))) % 24
+    return (utc_h + longitude / 15 + equation_of_time_h(angle_of_year(utc_s))) % 24
 
 
 def top_of_air_w_m2(
@@ -28,7 +29,7 @@ def top_of_air_w_m2(
     G0 = Gsc (1 + 0.033 cos Γ) cos θz, with the declination from Spencer's Fourier series.
     """
     times = (edges_s[:-1] + edges_s[1:]) / 2
-    angle = _year_angle(calendar, times)
+    angle = angle_of_year(calendar.start.timestamp() + times)
     height = sun_height(angle, solar_hour(calendar, times, longitude), latitude)
     return Steps(edges_s, SOLAR_CONSTANT_W_M2 * (1 + 0.033 * np.cos(angle)) * height)
 
@@ -61,7 +62,3 @@ def clouded_w_m2(
         made = np.bincount(month, clearness * shaped * top.hours) / 1000
         clearness *= np.divide(totals_kwh_m2, made, out=np.ones(12), where=made > 0)[month]
     return np.round(clearness * shaped, 6)
-
-
-def _year_angle(calendar: Calendar, times_s: Floats) -> Floats:
-    return 2 * np.pi * (calendar.start.timestamp() + times_s) / (365.2422 * DAY)

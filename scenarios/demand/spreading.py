@@ -7,7 +7,8 @@ import attrs
 import numpy as np
 
 from ...agents.demand import bdew
-from ...agents.demand.profiles import Profile, by_hour, weights_of
+from ...agents.demand.profiles import Profile, weights_of
+from ...agents.timing.schedule import by_hour
 from ...sim.clock import Calendar
 from ...sim.errors import InputError
 from ...sim.series import DAY, HOUR, Floats, Steps

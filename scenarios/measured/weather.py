@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...sim.data_file import SITE_KEYS
 from ...sim.series import HOUR, Floats, Steps, combine
 from ..files.cache import Files
 from ..files.time.zones import moment
@@ -14,7 +15,6 @@ from .draft import UnknownLayoutError
 from .records import Records, read_records
 
 AIR = "weather.temperature_c"
-_SITE = ("latitude", "longitude", "altitude_m")
 
 
 def with_recorded_weather(
@@ -34,7 +34,7 @@ def with_recorded_weather(
     elif isinstance(signals, Mapping) and AIR in signals:
         wanted = {path: table for path, table in signals.items() if path.startswith("weather.")}
         part = {"measured": {**measured, "signals": wanted}}
-    if own.keys() - {*_SITE, "gaps"} or (part is document and not by_layout):
+    if own.keys() - {*SITE_KEYS, "gaps"} or (part is document and not by_layout):
         return document, {}
     clock = {key: period[key] for key in ("start", "timezone") if key in period}
     year = str(clock.get("start"))[:4]  # on which undated records are laid
@@ -93,7 +93,7 @@ def _reading(records: Records, table: Mapping[str, Any]) -> WeatherReading:
         sun_columns=tuple(had[key].signal.columns()["column"][0] for key in sun),
         sun_offset_s=None,
         impossible=None,
-        **{key: table.get(key) for key in _SITE},
+        **{key: table.get(key) for key in SITE_KEYS},
     )
 
 

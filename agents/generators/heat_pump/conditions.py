@@ -10,6 +10,7 @@ from ....sim.layout import Layout
 from ....sim.ports import Water
 from ....sim.series import DAY, Floats, Steps, floats
 from ...storage.ideal import Tank, Vessel
+from ...timing.schedule import by_month
 from ...weather.heating_curve import curve_points
 from .ideal import ANY_SUPPLY_C, brine_c
 from .spec import HeatPump
@@ -57,11 +58,8 @@ def _source(name: str, pump: HeatPump, layout: Layout, outdoor: Steps) -> Steps:
     calendar = layout.calendar
     if pump.source_file:
         return layout.inputs[f"heat_pumps.{name}"]
-    if isinstance(pump.source_c, tuple):
-        edges_s = calendar.month_edges()
-        return Steps(edges_s, [pump.source_c[calendar.time(s).month - 1] for s in edges_s[:-1]])
-    if isinstance(pump.source_c, float):
-        return Steps.constant(pump.source_c, calendar.duration_s)
+    if isinstance(pump.source_c, tuple | float):
+        return by_month(calendar, pump.source_c)
     if pump.source_c == "ground":
         days = outdoor.means(np.append(np.arange(0, calendar.duration_s, DAY), calendar.duration_s))
         return Steps(days.edges_s, brine_c(days.values))

@@ -5,26 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ....sim.series import DAY, HOUR, Floats
-from ....sim.weather import equation_of_time_h, sun_height
+from ....sim.weather import angle_of_year, equation_of_time_h, sun_height
 
-_YEAR_S = 365.2422 * DAY
 _TRIED_S = np.arange(-60, 61) * 60.0
 _MOST_ROWS = 1500
 
 
-def _year_angle(utc_s: Floats) -> Floats:
-    return 2 * np.pi * (utc_s / _YEAR_S % 1)
-
-
 def solar_lead_s(utc_s: Floats, longitude: float) -> Floats:
     """How far true solar time is ahead of UTC."""
-    return longitude * 240 + equation_of_time_h(_year_angle(utc_s)) * HOUR
+    return longitude * 240 + equation_of_time_h(angle_of_year(utc_s)) * HOUR
 
 
 def height(utc_s: Floats, latitude: float, longitude: float) -> Floats:
     """The cosine of the sun's zenith angle, and 0 at night."""
     hour = (utc_s + solar_lead_s(utc_s, longitude)) / HOUR % 24
-    return sun_height(_year_angle(utc_s), hour, latitude)
+    return sun_height(angle_of_year(utc_s), hour, latitude)
 
 
 class Closure(NamedTuple):

@@ -24,7 +24,7 @@ from .format import (
 
 _EPW_FIELDS = {0: "year", 1: "month", 2: "day", 3: "hour", 4: "minute", 6: "dry bulb"}
 _EPW_FIELDS |= {13: "GHI", 14: "DNI", 15: "DHI"}
-_SITE = ("latitude", "longitude", "elevation")
+_SITE_HEADINGS = ("latitude", "longitude", "elevation")
 _SUN = {"ghi": ("GHI",), "dni": ("DNI",), "dhi": ("DHI",)}
 
 
@@ -128,7 +128,7 @@ def nsrdb(source: Source, head: list[Row], options: DataFile) -> WeatherFormat |
         sun=_SUN,
         units={"Temperature": "°C", "Tdry": "°C"} | dict.fromkeys(("GHI", "DNI", "DHI"), "W/m2"),
         sun_at_s=past_s if table.find("Minute") else None,
-        site=Site(*map(site.get, _SITE)),
+        site=Site(*map(site.get, _SITE_HEADINGS)),
     )
 
 
@@ -167,5 +167,5 @@ def pvgis(source: Source, head: list[Row], options: DataFile) -> WeatherFormat |
         units={name: "°C" if name == "T2m" else "W/m2" for name in heading[1]},
         sun_at_s=offset_s if typical else offset_s or 0.0,
         sun_unstated=typical and offset_s is None,
-        site=Site(*(said_number(key, table.preamble) for key in _SITE)),
+        site=Site(*(said_number(key, table.preamble) for key in _SITE_HEADINGS)),
     )
