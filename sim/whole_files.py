@@ -116,14 +116,18 @@ def _locked(folder: Path) -> Iterator[None]:
     mine = lock / f"{os.getpid()}-{threading.get_native_id()}@{_machine()}"
     if any(path.is_symlink() for path in (lock, lock / "old", lock / "new")):
         raise InputError(f"{lock} is or holds a link, which no save leaves there; remove it")
-    while not _took(mine, time.monotonic() - began_s):
-        time.sleep(0.02)
     try:
+        while not _took(mine, time.monotonic() - began_s):
+            time.sleep(0.02)
         _settle(folder)
         yield
     finally:
-        _settle(folder)
-        shutil.rmtree(lock, ignore_errors=True)
+        if mine.exists():
+            _settle(folder)
+            shutil.rmtree(lock, ignore_errors=True)
+        else:
+            with suppress(OSError):
+                lock.rmdir()  # only if it is empty, as when the disk had no room for the name
 
 
 def _machine() -> str:
