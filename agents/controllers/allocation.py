@@ -144,15 +144,27 @@ def unfit_units(
 
     ``low_kw`` is the load to be expected during that burn.
     """
-    unfit = [
-        unit
-        for unit in units
-        if is_stiff(unit) and unit.able and not unit.on and not is_fixed(setpoints.get(unit))
-        if not stored.takes(unit, unit.min_kw - low_kw)
-    ]
+    low_kw -= sum([b.min_kw for b in units if b.on and _burns_on(b, setpoints.get(b))])
+    unfit = []
+    for unit in dict.fromkeys([*setpoints, *units]):
+        setpoint = setpoints.get(unit)
+        if is_stiff(unit) and unit.able and not unit.on and not is_fixed(setpoint):
+            if not stored.takes(unit, unit.min_kw - low_kw):
+                unfit.append(unit)
+            elif setpoint is JOIN or _charges(setpoint):
+                low_kw -= unit.min_kw
     others = [b for b in units if b.able and b not in unfit and not is_fixed(setpoints.get(b))]
     serving_kw = sum([b.max_kw for b in others if b.on or not b.spec.reserve])
     return unfit, serving_kw > 0 and serving_kw >= load_kw
+
+
+def _charges(setpoint: Setpoint | Join | None) -> bool:
+    return isinstance(setpoint, AtLeast) and setpoint.kw > 0
+
+
+def _burns_on(unit: HeatUnit, setpoint: Setpoint | Join | None) -> bool:
+    """Whether it will give its least heat also when another unit has been started."""
+    return is_stiff(unit) and (unit.phase == STARTING or unit.floor_kw > 0 or _charges(setpoint))
 
 
 def is_stiff(unit: HeatUnit) -> bool:

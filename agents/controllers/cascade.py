@@ -136,8 +136,7 @@ class Cascade:
         shares: dict[HeatUnit, Setpoint | Join]
         if setpoint is FOLLOW and load_kw < self.min_kw:
             # With a tank they take even this load before a backup does, and store the surplus.
-            on_tank = stored.capacity_kwh and stage[0].cycles
-            return dict.fromkeys([*stage, *self._order], STAND_BY if on_tank else FOLLOW)
+            return dict.fromkeys([*stage, *self._order], STAND_BY if stored.capacity_kwh else FOLLOW)
         if setpoint is FOLLOW:
             shares = dict.fromkeys(stage, JOIN)
         elif rests(setpoint):

@@ -11,7 +11,7 @@ from ...sim.circuit import Circuit
 from ...sim.series import DAY, Steps, add
 from ..demand.buildings.thermostat import HeatedBuilding
 from ..generators.unit import HeatUnit
-from .allocation import Setpoints, is_fixed
+from .allocation import Setpoints, is_fixed, rests
 from .foresight import is_prompt, pause_h, slowest_start_h
 from .interface import FOLLOW
 
@@ -84,6 +84,7 @@ def needed_at_once(
     """The units that this load needs before stored heat could bridge their start."""
     any_down = any(unit.down and not unit.paused for unit in units)
     standing = [unit for unit, setpoint in setpoints.items() if not is_fixed(setpoint)]
+    standing.sort(key=lambda unit: rests(setpoints[unit]))
     standing += [u for u in units if u not in setpoints and (any_down or not u.spec.reserve)]
     standing = [unit for unit in standing if not unit.down]
     lack_kw = load_kw - sum([max(kw, 0.0) for kw in setpoints.values() if is_fixed(kw)])

@@ -22,7 +22,7 @@ class Why:
 
     def __init__(self, plant: Plant, orders: Orders, marks: TankMarks) -> None:
         self._plant, self._orders, self._marks = plant, orders, marks
-        backups = [unit for unit in plant.units if unit not in plant.base]
+        self._backups = backups = [unit for unit in plant.units if unit not in plant.base]
         self._helping = plant.units if orders.cascade else backups
         """The units that may be called when the lead, or the stage of a cascade, falls short."""
 
@@ -38,7 +38,7 @@ class Why:
             return NO_FUEL if "no_fuel" in down[0].down else OUTAGE, down[0]
         for unit in base:
             held_off = not unit.able and not unit.down
-            if unit.phase == STARTING or (held_off and orders.wants(unit)):
+            if unit.phase == STARTING or (held_off and (orders.wants(unit) or not self._backups)):
                 return START_UP, unit
         if too_high and all(unit.on for unit in base):
             return PEAK, None
