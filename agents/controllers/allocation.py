@@ -275,7 +275,10 @@ def _serves_better(other: HeatUnit, unit: HeatUnit, kw: float, taken: bool, lead
     ``taken`` says whether the rest of the plant can take this one's least burn, and ``leads``
     whether only the later one has a set-point.
     """
-    if other.min_kw <= kw and not (unit.on and other.wait_s()):
+    if unit.on and other.wait_s():
+        if unit.idles:
+            return False
+    elif other.min_kw <= kw:
         return True
     return not taken and (other.min_kw < unit.min_kw or (leads and other.min_kw == unit.min_kw))
 

@@ -136,7 +136,8 @@ class Cascade:
         shares: dict[HeatUnit, Setpoint | Join]
         if setpoint is FOLLOW and load_kw < self.min_kw:
             # With a tank they take even this load before a backup does, and store the surplus.
-            return dict.fromkeys([*stage, *self._order], STAND_BY if stored.capacity_kwh else FOLLOW)
+            low = STAND_BY if stored.capacity_kwh else FOLLOW
+            return dict.fromkeys([*stage, *self._order], low)
         if setpoint is FOLLOW:
             shares = dict.fromkeys(stage, JOIN)
         elif rests(setpoint):
@@ -169,6 +170,9 @@ class Cascade:
         # Without a tank a stage must go as low as the load. With one it need only be of use.
         lowest_kw = max(load_kw, asked_kw, self.min_kw)
         fitting = [s for s in stages if least_kw(s) <= lowest_kw or not follows]
+        if not any(most_kw(s) >= needed_kw for s in fitting):
+            # The load lies between two stages, and the next one serves it by cycling.
+            fitting += [s for s in stages if most_kw(s) >= needed_kw and s[-1].cycles][:1]
         fitting = fitting or stages[:1]
         chosen = next((s for s in fitting if most_kw(s) >= needed_kw), fitting[-1])
         for stage in fitting[fitting.index(chosen) + 1 :]:

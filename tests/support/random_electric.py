@@ -99,9 +99,10 @@ def check_units(run):
         made = run.steps(name, "output_kw" if "output_kw" in roles else "heat_kw").values
         assert made.min() >= 0 and made.max() <= table["max_kw"] * (1 + 1e-9)
         own = [event for event in run.log if event.agent == name]
-        limits_s = {event.time_s for event in own if event.event == "limit"}
+        limits_s = [event.time_s for event in own if event.event == "limit"]
         for before, after in pairwise(e for e in own if e.event in ("start", "stop")):
-            forced = after.reason.startswith("down for") or after.time_s in limits_s
+            cut_short = any(before.time_s <= time_s <= after.time_s for time_s in limits_s)
+            forced = after.reason.startswith("down for") or (cut_short and after.event == "stop")
             least_h = table["min_off_h" if after.event == "start" else "min_on_h"]
             assert before.event != after.event
             assert forced or after.time_s - before.time_s >= least_h * 3600 - 1e-6

@@ -54,6 +54,19 @@ def test_boilers_that_cannot_modulate_charge_the_tank_as_one_of_their_size_would
     assert at(run, "buffer", "charge_kw", 0.5) == 70
 
 
+def test_a_load_between_two_stages_makes_the_second_boiler_cycle():
+    fixed = {"fuel": "chips", "max_kw": 100, "min_kw": 100, "water_l": 500}
+    run = bh.simulate(plant([130] * 4, wood=fixed, boilers={"b": fixed}))
+    assert [run.total(name, "heat_kw") for name in ("wood", "b", "gas")] == approx([400, 120, 0])
+
+
+def test_two_least_burns_are_not_begun_if_the_tank_has_room_for_one():
+    held = {"fuel": "chips", "max_kw": 100, "min_kw": 100, "min_on_h": 1}
+    tank, rule = tank_of(60), {"kind": "hysteresis"}
+    run = bh.simulate(plant([90] * 2, wood=held, boilers={"b": held}, tank=tank, controller=rule))
+    assert story(run, "b") == [] and bh.summarize(run).dumped_kwh == 0
+
+
 def test_under_priority_they_serve_a_load_below_their_least_through_the_tank():
     small = {"small": SMALL["small"] | {"water_l": 100}}
     run = bh.simulate(plant([5] * 12, wood=WOOD, boilers=small, tank=tank_of(100)))

@@ -1,11 +1,12 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import boilerhouse as bh
 import pytest
-from plants import at, plant, story, tank_of, with_controller
+from plants import START, at, plant, story, tank_of, with_controller
 from pytest import approx
 
 RULES = ["priority", "thresholds", "hysteresis", "charge_state"]
+HOUR = timedelta(hours=1)
 WATER = {"water_l": 300}
 
 
@@ -78,6 +79,12 @@ def test_a_boiler_with_no_water_is_lit_ahead_if_the_backup_could_not_bridge_its_
     run = bh.simulate(plant([10, 10, 150, 150], wood=wood, gas={"max_kw": gas_kw}))
     assert story(run, "wood")[0] == (start_h, "wood", "start")
     assert bh.summarize(run).unmet_kwh == approx(0, abs=1e-6)
+
+
+def test_a_backup_that_cycles_is_not_stopped_for_a_lead_that_must_start_first():
+    wood = {"min_kw": 30, "warm_start_h": 0.25, "planned_outages": [[START, START + HOUR]]}
+    run = bh.simulate(plant([10] * 3, wood=wood, gas={"min_kw": 50, "min_on_h": 0.25}))
+    assert bh.summarize(run).unmet_kwh == 0
 
 
 def test_a_lead_stays_on_if_the_tank_could_not_bridge_its_restart():
