@@ -1,12 +1,14 @@
 """What agents write down: events, and tracks of flows and states."""
 
 from enum import StrEnum
-from struct import Struct, pack_into
+from struct import Struct
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .series import Levels, Steps
+
+_put = Struct("d").pack_into
 
 
 class Event(NamedTuple):
@@ -69,7 +71,7 @@ class Track:
 
     def amend(self, name: str, value: float) -> None:
         """Replace a value in the last row, for a mean that is known when its interval ends."""
-        pack_into("d", self.rows, len(self.rows) + self._from_end[name], value)
+        _put(self.rows, self._from_end[name], value)
 
     def steps(self, end_s: float) -> dict[str, Steps]:
         """Its flows and states from the start to ``end_s``."""

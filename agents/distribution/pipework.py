@@ -112,6 +112,8 @@ class Pipework:
         self._branches: list[Branch] = []
         self._unbranched, self._own = False, 0
         """Whether any consumer is on no branch, and how many of the needs are its consumers'."""
+        self._units_alone = False
+        """Whether only heat units and their ideal tank serve it, so that any need is just kW."""
         self._needs: list[Need] = []
         self._left: list[Need] = []
         self._open: list[Need] = []
@@ -150,6 +152,8 @@ class Pipework:
         self._branches = list(branches.values())
         self._unbranched = sum(len(b.consumers) for b in self._branches) < len(circuit.consumers)
         self._own = len(self._branches) + self._unbranched
+        others = self.inlets or self.collectors or circuit.feeds or self.stratified
+        self._units_alone = not (others or self.tank_first)
         if self.store is not None:
             self.store.watch(())
 
@@ -173,6 +177,12 @@ class Pipework:
 
     def settle(self) -> None:
         circuit = self.circuit
+        if self._units_alone:
+            self._open = self._gather()
+            load_kw = total_kw(self._open)
+            self._gathered = None, load_kw, 0.0, ROUNDING * (load_kw + circuit.demand_kw)
+            self.resume()
+            return
         if not self.inlets:
             self._serve_from_own()
         elif not self._requested:
@@ -283,9 +293,9 @@ class Pipework:
         self._question = question
         return self._rounds > MOST_ROUNDS
 
-    def _serve_from_own(self) -> None:
-        """Gather the needs, and find what the collectors and a tank that goes first leave."""
-        needs = []
+    def _gather(self) -> list[Need]:
+        """The needs of its consumers and then of its links. The tank is brought up to now."""
+        self._needs = needs = []
         for branch in self._branches:
             needs.append(branch.need)
         if self._unbranched:
@@ -295,9 +305,13 @@ class Pipework:
             needs.append((kw if kw > ROUNDING * whole_kw else 0.0, supply_c, return_c, return_c))
         for link in self.outlets:
             needs += link.asked
-        self._needs, store = needs, self.store
-        if store is not None:
-            store.advance()
+        if self.store is not None:
+            self.store.advance()
+        return needs
+
+    def _serve_from_own(self) -> None:
+        """Find what the collectors and a tank that goes first leave of the needs."""
+        needs, store = self._gather(), self.store
         if self.collectors:
             self._sun_kw = sum(collector.available_kw for collector in self.collectors)
             used = self._pooled(needs, self._sun_kw)

@@ -96,7 +96,7 @@ class HeatUnit(Agent):
         self.sink_c: float | None = None
         """The temperature that it must deliver, if it follows that and anything states it."""
         self.water = (
-            UnitWater(name, unit, circuit, self._arrive, self._move_on) if unit.water_l else None
+            UnitWater(name, unit, circuit, self._arrive, self._at_level) if unit.water_l else None
         )
         self.cycles = self.water is not None
         """Whether it serves a load below its minimum by switching itself on and off."""
@@ -193,13 +193,12 @@ class HeatUnit(Agent):
         unit, sim = self.spec, self.sim
         free_s, cold_s = self._free_s, self._cold_s
         while not (self._wanted and self.able):
-            was_warm, self._warm = self._warm, unit.cold_after_h is None or sim.now < cold_s
-            if not (self._cycling and self._warm == was_warm and self._within_band(OFF)):
-                self._enter(DOWN if self.down and not self.paused else OFF)
+            self._warm = unit.cold_after_h is None or sim.now < cold_s
+            self._enter(DOWN if self.down and not self.paused else OFF)
             if self._cycling and self._wanted:
                 return
-            now = sim.now
-            yield self._wait(min(free_s if free_s > now else inf, cold_s if cold_s > now else inf))
+            held = free_s > sim.now and not self._cycling  # in a cycle, its thermostat sees to that
+            yield self._wait(min(free_s if held else inf, cold_s if cold_s > sim.now else inf))
 
     def _start(self) -> Life:
         cold = not self._warm
@@ -229,7 +228,7 @@ class HeatUnit(Agent):
             self.floor_kw = 0.0
             self._wanted = True  # the settlement of this instant says whether it still is
             self.circuit.alert()
-        elif waited and not (self.down or self._within_band(RUNNING)):
+        elif waited and not (self.down or self._below_stop()):
             self._move_on()
         while self._wanted and not self.down:
             yield self._wait(inf)
@@ -500,7 +499,7 @@ class HeatUnit(Agent):
         if self._stale or kw != self._taken_kw or (water.drift_kw and water.now_c() != water.c):
             self._taken_kw = kw
             self._restate()
-        self._thermostat(water)
+        self._thermostat(water, water.c)
         return self._stirs()
 
     # Its thermostats.
@@ -541,8 +540,10 @@ class HeatUnit(Agent):
 
     def _start_c(self, water: UnitWater, drawn_kw: float) -> float:
         """The foot of its band, unless from there the water would not outlast a start."""
-        needed_kwh = (drawn_kw + self.spec.standing_loss_kw) * self.spec.start(not self._warm)[0]
-        needed_c = water.lowest_c + needed_kwh / water.kwh_per_k
+        unit = self.spec
+        if not (hours := unit.warm_start_h if self._warm else unit.start(cold=True)[0]):
+            return water.start_c
+        needed_c = water.lowest_c + (drawn_kw + unit.standing_loss_kw) * hours / water.kwh_per_k
         return needed_c if needed_c > water.start_c else water.start_c
 
     def _cut_c(self, water: UnitWater, surplus_kw: float) -> float:
@@ -558,34 +559,38 @@ class HeatUnit(Agent):
         cut_c = water.limit_c - dying_kwh / water.kwh_per_k
         return cut_c if cut_c > water.stop_c else water.stop_c
 
-    def _thermostat(self, water: UnitWater) -> None:
-        """Act on the flows that a settlement has left."""
-        c, drawn_kw, free = water.c, self.heat_kw - self._taken_kw, self.sim.now >= self._free_s
+    def _thermostat(self, water: UnitWater, c: float) -> None:
+        """Act on the flows that a settlement has left, with the water at this temperature."""
+        drawn_kw, free = self.heat_kw - self._taken_kw, self.sim.now >= self._free_s
         if self._phase == RUNNING:
-            if water.drift_kw > 0 and not free and c >= self._cut_c(water, water.drift_kw):
+            if c < water.stop_c or water.drift_kw <= 0.0:
+                return
+            if not free and c >= self._cut_c(water, water.drift_kw):
                 limit = f"to keep it within its limit of {water.limit_c:g} °C"
                 words = f"its water is at {c:.1f} °C, and min_on_h is cut short {limit}"
                 self._free_s = self._held_s = self.sim.now
                 self.cause = self.log("limit", words, self.cause, water_c=c)
                 self.circuit.alert(self.cause)
                 self._wake()
-            elif water.drift_kw > 0 and c >= water.stop_c and free:
+            elif free:
                 if self.light_by and c < self._cut_c(water, water.drift_kw):
                     return
                 words = f"its water is at {c:.1f} °C, and its band ends at {water.stop_c:.1f} °C"
                 words += "; {} kW is below its least {} kW".format(*apart(drawn_kw, self.min_kw))
-                self._ask_itself(False, words, water)
+                self._ask_itself(False, words, c)
         elif self._cycling:
             start_c = self._start_c(water, drawn_kw)
-            at_limit = water.drift_kw > 0 and c >= water.limit_c
+            if not free and (c <= start_c or self.light_by):
+                self._pause_alarm.set(self._free_s)
+            at_limit = water.drift_kw > 0.0 and c >= water.limit_c
             if self._phase == OFF and free and c <= start_c:
                 words = f"its water is at {c:.1f} °C, and its band begins at {water.start_c:.1f} °C"
                 if c > water.start_c:
                     lasts = f"would not outlast {self.start_word}"
                     words = f"its water is at {c:.1f} °C, and any cooler it {lasts}"
-                self._ask_itself(True, f"{words}; {amount(drawn_kw)} kW are drawn", water)
+                self._ask_itself(True, f"{words}; {amount(drawn_kw)} kW are drawn", c)
             elif self._phase == OFF and free and self.light_by and self._is_due(self.light_by[0]):
-                self._ask_itself(True, self.light_by[1], water)
+                self._ask_itself(True, self.light_by[1], c)
             elif at_limit or (c <= water.lowest_c and drawn_kw > self._output_kw):
                 event, end = ("limit", "take") if at_limit else ("cooled", "give")
                 words = f"its water is at {c:.1f} °C, and can {end} no more"
@@ -596,10 +601,10 @@ class HeatUnit(Agent):
     def _is_due(self, at_s: float) -> bool:
         return self.sim.now + self.spec.start(not self._warm)[0] * HOUR >= at_s - 1e-3
 
-    def _ask_itself(self, on: bool, reason: str, water: UnitWater) -> None:
+    def _ask_itself(self, on: bool, reason: str, water_c: float) -> None:
         """Each burn of a cycle begins a chain of causes, or the chain would have no end."""
         self._cycling, self._wanted = True, on
-        numbers = {"load_kw": self.heat_kw - self._taken_kw, "water_c": water.c}
+        numbers = {"load_kw": self.heat_kw - self._taken_kw, "water_c": water_c}
         self._request = (reason, None if on else self.cause, numbers)
         self._wake()
 
@@ -628,6 +633,8 @@ class HeatUnit(Agent):
     def _stop_cycling(self) -> None:
         self._cycling = False
         if self._phase != RUNNING:
+            if self.sim.now < self._free_s < self._alarm.due_s:
+                self._alarm.set(self._free_s)
             self._show()
 
     def _follow_curve(self, curve_c: float) -> None:
@@ -651,6 +658,15 @@ class HeatUnit(Agent):
         if not self._moving_on:
             self.circuit.touch()
 
+    def _at_level(self) -> None:
+        """Its water has reached a level. If its fire is switched there, that moves the water."""
+        water, wanted = self.water, self._wanted
+        assert water is not None
+        if self._output_kw <= self.min_kw and not self.light_by and self._cycles_alone(water):
+            self._thermostat(water, water.now_c())
+        if self._wanted == wanted:
+            self._move_on()
+
     def _move_on(self) -> None:
         """Its water or its fire has changed. Within a cycle the circuit need not hear of that."""
         water = self.water
@@ -661,7 +677,7 @@ class HeatUnit(Agent):
         if self.phase != RUNNING and not self._stirs():
             return  # it only cools
         if self._cycles_alone(water):
-            self._thermostat(water)
+            self._thermostat(water, water.c)
         else:
             self.circuit.touch()
 
@@ -669,19 +685,16 @@ class HeatUnit(Agent):
         """Whether it serves a low load from its water, with nothing else in motion."""
         circuit = self.circuit
         return (
-            0 < self.heat_kw < self.min_kw
+            0.0 < self.heat_kw < self.min_kw
             and not (self._taken_kw or water.raised or circuit.unsettled)
             and circuit.water.pipes not in circuit.water.stirred
         )
 
-    def _within_band(self, phase: int) -> bool:
-        """Whether it cycles in this phase, and its water is not yet at the level that ends it."""
+    def _below_stop(self) -> bool:
+        """Whether it cycles by itself, and its water has yet to reach the top of its band."""
         water = self.water
-        if water is None or self._phase != phase or self.light_by or not self._cycles_alone(water):
-            return False
-        if phase == RUNNING:
-            return water.now_c() < water.stop_c
-        return self._start_c(water, self.heat_kw) < water.now_c() < water.limit_c
+        assert water is not None
+        return not self.light_by and self._cycles_alone(water) and water.now_c() < water.stop_c
 
     def _restate(self) -> None:
         self._steady = False
