@@ -4,6 +4,7 @@ The error messages and the scenario reference are both made from these fields.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
 
 import attrs
@@ -104,6 +105,7 @@ class Spec:
         return {}
 
 
+@cache
 def rules(cls: type[Spec]) -> dict[str, Rule]:
     """The keys of a spec, in order."""
     return {field.name: field.metadata["rule"] for field in attrs.fields(cls)}

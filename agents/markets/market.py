@@ -118,7 +118,7 @@ class Market(Agent):
         times_s = np.unique(np.concatenate([series.edges_s[:-1] for series in logged.values()]))
         track.write_series(times_s, *(series.at(times_s) for series in logged.values()))
         news = [*self._price_news(logged.get("price_index")), *self._supply_news()]
-        if not is_bought(fuel, sim.layout):
+        if news and not is_bought(fuel, sim.layout):
             news = []
         self._news = deque(sorted(news, key=lambda item: item.time_s))
         self._told: dict[str, int] = {}

@@ -57,8 +57,10 @@ def shape_kind(shape: str) -> Kind:
 def words(text: str) -> str:
     """A heading as lower-case words with no accents, for comparing and searching."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", text).casefold().replace("ø", "o")
-    letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", "".join(letters)))
+    if not spaced.isascii():
+        parts = unicodedata.normalize("NFKD", spaced)
+        spaced = "".join(c for c in parts if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", spaced))
 
 
 def quoted(text: str, most: int = 60) -> str:
