@@ -1,16 +1,10 @@
-from functools import cache
-
 import boilerhouse as bh
 import numpy as np
 import pytest
 from pytest import approx
+from years import year
 
 EXAMPLES = ("district", "school", "school-diesel", "village", "solar-house")
-
-
-@cache
-def year(name):
-    return bh.simulate(bh.load(name))
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

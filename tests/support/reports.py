@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 import boilerhouse as bh
 from plants import plant, tank_of, with_load
+from years import year
 
 HOSTILE = (
     "<script>alert(1)</script>",
@@ -41,9 +42,8 @@ def by_hand():
     return bh.simulate(scenario)
 
 
-@cache
 def district():
-    return bh.simulate(bh.load("district"))
+    return year("district")
 
 
 @cache

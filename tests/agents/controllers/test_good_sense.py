@@ -8,6 +8,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from ordinary_plants import FUELS, boiler, check, check_reasons, documents, joined, summary_of
 from pytest import approx
+from years import year
 
 TANK = "tanks.buffer.volume_m3"
 
@@ -164,7 +165,7 @@ def no_tank():
 
 
 def test_the_district_leaves_nothing_unmet_and_its_tank_saves_no_dumped_heat(no_tank):
-    district = bh.summarize(bh.simulate(bh.load("district")))
+    district = bh.summarize(year("district"))
     assert district.unmet_kwh == approx(0, abs=1e-3)
     assert no_tank.dumped_kwh < 1e-4 * no_tank.demand_kwh
 

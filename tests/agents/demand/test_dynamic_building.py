@@ -6,6 +6,7 @@ import pytest
 from boilerhouse.analysis.figures.buildings import figures
 from boilerhouse.sim.errors import InputError
 from scipy.integrate import solve_ivp
+from years import year
 
 H, K, AIR, MASS, EMITTER = 0.3, 1.35, 0.42, 6.9, 14.0
 HOUSE = {
@@ -163,7 +164,7 @@ def test_in_a_shortage_each_buildings_log_does_not_grow_with_the_others():
 def test_village_is_served_and_halving_the_tolerance_moves_little():
     scenario = bh.load("village")
     finer = scenario.changed({"tolerance_k": scenario.layout.tolerance_k / 2})
-    first, second = (bh.summarize(bh.simulate(one)) for one in (scenario, finer))
+    first, second = bh.summarize(year("village")), bh.summarize(bh.simulate(finer))
     assert not scenario.warnings
     assert first.unmet_kwh == 0
     for key in ("demand_kwh", "fuel_kwh", "loss_kwh", "renewable_coverage", "network_loss_kwh"):

@@ -1,12 +1,12 @@
 import boilerhouse as bh
 import pytest
 from solar_plants import FLAT, GAS, KWH_PER_M3_K, STORE, sunlit, taps
+from years import year
 
 
 @pytest.fixture(scope="module")
 def house():
-    scenario = bh.load("solar-house")
-    run = bh.simulate(scenario)
+    scenario, run = bh.load("solar-house"), year("solar-house")
     return scenario, run, bh.summarize(run)
 
 

@@ -1,4 +1,5 @@
 import boilerhouse as bh
+from boilerhouse.studies.papers.labidi import charts, fit
 from boilerhouse.studies.papers.labidi import study as labidi
 from boilerhouse.studies.papers.labidi.results import peaks_kwh
 from pytest import approx
@@ -55,9 +56,15 @@ def test_the_peaks_are_the_gas_that_burns_beside_the_wood():
     assert peaks_kwh(plant) == approx((gas.values * gas.hours)[beside].sum())
 
 
-def test_changing_inputs_changes_the_figures(paper, computed):
+def test_changing_inputs_changes_the_figures(paper, computed, monkeypatch):
+    before = computed(paper("labidi"))
+    # The curves need no points but the figures' own, and the year of weather is already chosen.
+    monkeypatch.setattr(labidi, "VOLUMES_M3", (0, 100, 200, 1000))
+    monkeypatch.setattr(labidi, "MORE_DEMAND", (0.0, 0.4))
+    monkeypatch.setattr(charts, "COMPARED_M3", (200,))
+    monkeypatch.setattr(fit, "SEEDS", [bh.load("papers/labidi").layout.seed])
     changes = {"investments.tank.reference_cost": 150_000, "tanks.buffer.hot_c": 70}
-    before, changed = computed(paper("labidi")), computed(labidi.study(changes))
+    changed = computed(labidi.study(changes))
     saving = changed["Yearly saving, 200 m³"]
     assert saving < before["Yearly saving, 200 m³"] - 0.5
     assert changed["Payback, 200 m³"] == approx(150 / saving)
