@@ -103,7 +103,10 @@ def allocate(
     units: Sequence[HeatUnit], setpoints: Setpoints, load_kw: float, stored: Stored
 ) -> Allocation:
     """What each unit should give now."""
-    plan = Allocation(load_kw - sum([unit.floor_kw for unit in units]))
+    floor_kw = 0.0
+    for unit in units:
+        floor_kw += unit.floor_kw
+    plan = Allocation(load_kw - floor_kw)
     rounding_kw = ROUNDING * abs(load_kw)
     _give_setpoints(plan, setpoints, load_kw, stored.usable_kw)
     plan.short_kw = plan.lack_kw - stored.usable_kw
@@ -112,7 +115,7 @@ def allocate(
     for unit in units:
         if unit.phase == RUNNING and unit not in plan.wanted and not unit.floor_kw:
             _keep_if_needed(plan, unit, units, setpoints, load_kw, stored)
-    if plan.lack_kw < 0 < stored.capacity_kwh:
+    if plan.lack_kw < 0.0 < stored.capacity_kwh:
         _stretch_burns(plan, setpoints, load_kw, stored)
     if plan.lack_kw < -rounding_kw:
         _place_surplus(plan, units, setpoints, stored.room_kw, rounding_kw)
@@ -129,9 +132,9 @@ def allocate_ahead(
     """Which units this load will need when the tank is drawn down and dying fires are out."""
     plan = Allocation(load_kw - sum([unit.floor_kw for unit in units if unit.phase != STOPPING]))
     _give_setpoints(plan, setpoints, load_kw, 0.0)
-    water_kwh = stored.water_kwh + sum([dying_kwh(unit) for unit in units])
+    water_kwh = stored.water_kwh() + sum([dying_kwh(unit) for unit in units])
     then = attrs.evolve(
-        stored, usable_kw=0.0, free_kw=0.0, water_kwh=water_kwh, drawn_kwh=stored.tank_kwh
+        stored, usable_kw=0.0, free_kw=0.0, water_kwh=lambda: water_kwh, drawn_kwh=stored.tank_kwh
     )
     _call(plan, units, setpoints, then, ROUNDING * abs(load_kw))
     return plan
@@ -187,7 +190,7 @@ def _give_setpoints(
             kw, asked = 0.0, load_kw > 0
         elif isinstance(setpoint, AtLeast):
             topping.append(unit)
-            kw, asked = setpoint.kw, setpoint.kw > 0
+            kw, asked = setpoint.kw, setpoint.kw > 0.0
         else:
             kw, asked = setpoint, setpoint > 0
         if asked and unit.able:
@@ -206,6 +209,8 @@ def _give_setpoints(
             else:
                 plan.expect(unit)
     for unit in topping:
+        if plan.lack_kw <= usable_kw:
+            break
         plan.raise_output(unit, plan.lack_kw - usable_kw)
 
 

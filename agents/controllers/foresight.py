@@ -1,7 +1,7 @@
 """How long stored heat lasts, and how long a unit takes to give heat again."""
 
 from collections import deque
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from math import exp, inf
 
 import attrs
@@ -32,8 +32,8 @@ class Stored:
     room_kw: float
     tank_kwh: float
     capacity_kwh: float
-    water_kwh: float
-    """The heat in pipes and units that carries a short lack."""
+    water_kwh: Callable[[], float]
+    """The heat in pipes and units that carries a short lack. It is seldom needed."""
     peak_kw: float
     """The highest load within `MEMORY_H`."""
     charging: HeatUnit | None = None
@@ -45,7 +45,7 @@ class Stored:
 
     def lasts_s(self, kw: float) -> float:
         """How long it can make up a lack of this size."""
-        kwh = self.water_kwh + (self.tank_kwh if kw <= self.most_kw else 0.0)
+        kwh = self.water_kwh() + (self.tank_kwh if kw <= self.most_kw else 0.0)
         return HOUR * kwh / kw * (1 + 1e-6)
 
     def takes(self, unit: HeatUnit, surplus_kw: float) -> bool:
@@ -77,7 +77,7 @@ class Peaks:
     def note(self, now_s: float, load_kw: float) -> None:
         if seconds := now_s - self._since_s:
             kw, peaks, self._since_s = self._load_kw, self._peaks, now_s
-            if seconds < 5 * self._lag_s:
+            if seconds < 5.0 * self._lag_s:
                 kw += (self.level_kw - kw) * exp(-seconds / self._lag_s)
             while peaks and peaks[-1][0] <= kw:
                 peaks.pop()
@@ -85,7 +85,7 @@ class Peaks:
             self.level_kw = kw
             if peaks[0][1] + MEMORY_H * HOUR <= now_s:
                 peaks.popleft()
-        self._load_kw = load_kw if load_kw > 0 else 0.0
+        self._load_kw = load_kw if load_kw > 0.0 else 0.0
 
     def highest(self, now_s: float, hours: float) -> tuple[float, float]:
         """The highest load of the last hours, and the time at which it is forgotten."""

@@ -60,6 +60,8 @@ class Ranked(dict[str, Setpoint]):
     """The unit that gives what the others leave, throughout the decision's loads."""
     exact = False
     """Whether they are within the units' limits, and meet those loads with the tank."""
+    reason: Callable[[], str] | None = None
+    """Words the reason, for a decision that leaves it out because it is unlikely to be logged."""
 
 
 @attrs.define

@@ -10,7 +10,7 @@ of them while the tank is low, and less while it is high.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Hashable
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from math import inf, nextafter
 from typing import ClassVar, TypeAlias
@@ -150,7 +150,7 @@ class _Strategy:
         for n in order:
             unit, kw = units[n], outputs_kw[n]
             waits = left_kw < unit.min_kw and not unit.on and store.fill > RESTART_FILL
-            if given_kw and left_kw <= 0 and unit.spec.min_on_h and not unit.on:
+            if given_kw and left_kw <= 0.0 and unit.spec.min_on_h and not unit.on:
                 # The load is covered, so it joins only if the tank has room for its least burn.
                 burn_kwh = (unit.min_kw - left_kw) * unit.spec.min_on_h
                 waits = waits or burn_kwh > (1 - store.fill) * store.capacity_kwh
@@ -165,7 +165,7 @@ class _Strategy:
         # It stands while the same units are flat out, and the tank or the same unit follows.
         end, quick = step + 1, self._quick
         plain = not (meter or spared) and given_kw >= total_kw * (1 - 1e-9)
-        if plain and total_kw == cheap_kw and least_kw < 0 < most_kw:
+        if plain and total_kw == cheap_kw and least_kw < 0.0 < most_kw:
             decision.loads_kw, setpoints.exact = (cheap_kw - most_kw, cheap_kw - least_kw), quick
             end = self._first_change(step, idle, cheap, None, due_s)
         elif (
@@ -183,8 +183,10 @@ class _Strategy:
                 decision.loads_kw = others_kw + lowest_kw, others_kw + unit.max_kw
                 end = self._first_change(step, idle, cheap, last, due_s)
         decision.until_s = min(self._edges_s[end], due_s)
-        if switches or decision.mode != agent.mode or not setpoints.exact:  # else none is logged
-            decision.reason = self._reason(step, order, prices)
+        limit_kw = self._peak.at(now) if self._peak else inf
+        setpoints.reason = partial(self._reason, load_kw, step, order, prices, limit_kw)
+        if switches or decision.mode != agent.mode:
+            decision.reason = setpoints.reason()
         if meter and self._peak:
             bought_kw = meter.base_kw[step] + self._prices.draws[step] @ outputs_kw
             self._peak.note(now, float(bought_kw), decision.until_s - now)
@@ -209,12 +211,14 @@ class _Strategy:
                 outputs_kw[n], spared = kw, True
         return spared
 
-    def _reason(self, step: int, order: list[int], prices: list[float]) -> str:
+    def _reason(
+        self, load_kw: float, step: int, order: list[int], prices: list[float], limit_kw: float
+    ) -> str:
         agent, meter = self._agent, self._prices.meter
         ranked = [(self._units[n].name, prices[n]) for n in order if prices[n] < inf]
-        reason = f"load {amount(agent.load_kw)} kW; {in_words(self._settings.objective, ranked)}"
+        reason = f"load {amount(load_kw)} kW; {in_words(self._settings.objective, ranked)}"
         if meter:
-            reason += meter.in_words(step, self._peak.at(agent.sim.now) if self._peak else inf)
+            reason += meter.in_words(step, limit_kw)
         if agent.store.capacity_kwh:
             reason += f"; fill {agent.store.fill:.0%}, its heat worth {amount(1000 * self._worth)}"
         return reason
@@ -295,7 +299,7 @@ def _shares(offers: list[_Offer], total_kw: float, count: int) -> list[float]:
     """Each unit's output when the cheapest offers give a total."""
     outputs_kw = [0.0] * count
     for _, kw, shares in offers:
-        if total_kw <= 0:
+        if total_kw <= 0.0:
             break
         for n, share in shares:
             outputs_kw[n] += share * (kw if kw < total_kw else total_kw)

@@ -28,7 +28,8 @@ def test_one_seed_gives_one_log(scenario):
 @given(scenarios())
 def test_the_short_cut_of_the_dispatch_changes_nothing(scenario):
     quick = bh.simulate(scenario)
-    with patch.object(Dispatcher, "_find_short_cut", lambda *_: None):
+    never = dict.fromkeys(("_short_cut_at_once", "_short_cut_after"), lambda *_: None)
+    with patch.multiple(Dispatcher, **never):
         slow = bh.simulate(scenario)
     for name in quick.units():
         assert np.isclose(quick.total(name, "heat_kw"), slow.total(name, "heat_kw"), atol=1e-6)
@@ -38,7 +39,8 @@ def test_the_short_cut_changes_nothing_for_a_heat_pump_that_cycles_or_rests():
     days = {"period.start": "2025-05-11", "period.end": "2025-05-18"}  # the heating ends between
     scenario = bh.load("heat-pump-house", days)
     quick = bh.simulate(scenario)
-    with patch.object(Dispatcher, "_find_short_cut", lambda *_: None):
+    never = dict.fromkeys(("_short_cut_at_once", "_short_cut_after"), lambda *_: None)
+    with patch.multiple(Dispatcher, **never):
         slow = bh.simulate(scenario)
     assert [event[1:5] for event in quick.log] == [event[1:5] for event in slow.log]
     assert quick.total("air", "drive_kw") == pytest.approx(slow.total("air", "drive_kw"))

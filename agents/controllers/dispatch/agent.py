@@ -14,7 +14,7 @@ from ..foresight import MEMORY_H, Peaks, Stored, is_prompt, longest_start_h, pau
 from ..interface import BASE, Base, Controller, Decision, Ranked, View
 from .look_ahead import RiseStarts, TankStarts
 from .orders import Orders
-from .short_cut import ShortCut, as_ranked, first_backup, lead_alone, steady
+from .short_cut import ShortCut, as_ranked, first_backup, following, lead_alone, steady
 from .switching import Switching
 from .tank import NoTank, TankMarks
 from .why import BACKUP_CAUSES, NONE, Why
@@ -101,31 +101,26 @@ class Dispatcher(Agent):
 
     def dispatch(self, load_kw: float) -> float:
         if self.circuit.alerted or not self._low_kw <= load_kw < self._high_kw:
-            self._ask(load_kw if load_kw > 0 else 0.0)
+            self._ask(load_kw if load_kw > 0.0 else 0.0)
         self.load_kw = load_kw
         if self._looks_ahead:
             self._peaks.note(self.sim.now, load_kw)
-        if self._short_cut:
-            steady_kw, unit, follows, below_kw, most_fill, cycles = self._short_cut
+        if self._short_cut is not None:
+            unit, follows, steady_kw, least_kw, top_kw, most_fill = self._short_cut
             store = self.store
-            if follows:
-                kw, surplus_kw = load_kw - steady_kw, 0.0
-                holds = kw > 0 and load_kw < below_kw and store.fill <= most_fill
-            else:
-                kw, surplus_kw = steady_kw, steady_kw - load_kw
-                holds = surplus_kw <= store.charge_limit_kw and (
-                    surplus_kw >= 0
-                    or (
-                        store.fill > self._marks.floor_fill
-                        and -surplus_kw <= store.discharge_limit_kw
-                        and -surplus_kw <= self._tank_starts.foreseen_kw
-                    )
-                )
-            if holds:
-                if unit is None:
-                    return surplus_kw
-                if (unit.min_kw <= kw or cycles) and kw <= unit.max_kw:
-                    if kw != unit.heat_kw:
+            if least_kw <= load_kw <= top_kw and store.fill <= most_fill:
+                if follows:
+                    kw, surplus_kw = load_kw - steady_kw, 0.0
+                else:
+                    kw, surplus_kw = steady_kw, steady_kw - load_kw
+                if (
+                    surplus_kw <= store.charge_limit_kw
+                    if surplus_kw >= 0.0
+                    else store.fill > self._marks.floor_fill
+                    and -surplus_kw <= store.discharge_limit_kw
+                    and -surplus_kw <= self._tank_starts.foreseen_kw
+                ):
+                    if unit is not None and kw != unit.heat_kw:
                         unit.give(kw)
                     return surplus_kw
         return -self._allocate().lack_kw
@@ -181,14 +176,14 @@ class Dispatcher(Agent):
         # Any step of the load may change the stage of a cascade.
         band = None if cascade and BASE in decision.setpoints else decision.loads_kw
         self._low_kw, self._high_kw = band or (load_kw, nextafter(load_kw, inf))
-        if self._low_kw <= 0:
+        if self._low_kw <= 0.0:
             self._low_kw = -inf
         until_s = decision.until_s
         self._alarm.set(until_s if until_s is not None and until_s > now else inf)
         if decision.fills or last.fills or last.mode == "":
             self._marks.watch_asked(decision.fills)
         orders.read(decision)
-        self._short_cut = None if self._looks_ahead else self._find_short_cut(None)
+        self._short_cut = self._short_cut_at_once()
 
     def _cause_of_mode(self, last: Decision) -> int | None:
         """A unit's event that merely falls on the start, or on a step of the load, is none."""
@@ -213,9 +208,10 @@ class Dispatcher(Agent):
         if marks.charging and (self.store.fill >= marks.floor_fill or not marks.charging.on):
             marks.end_charge()
         stored = self._stored()
-        self._orders.share(stored)
+        if self._cascade:
+            self._orders.share(stored)
         if self._rise_starts:
-            self._rise_starts.meet(stored)
+            stored.awaited = self._rise_starts.meet()
         plan = self._switching.carry_out(stored, trigger, self._tank_starts.kept)
         if self._looks_ahead:
             off = [unit for unit in self.units if not unit.on]
@@ -227,12 +223,11 @@ class Dispatcher(Agent):
             self.circuit.note_cause(trigger)  # a stop that was asked for here is no cause of a lack
         if self._backups:
             self._note_backup()
-        self._short_cut = self._find_short_cut(plan)
+        self._short_cut = self._short_cut_after(plan)
         return plan
 
     def _stored(self) -> Stored:
-        store, ahead = self.store, self._looks_ahead
-        most_kw = store.discharge_limit_kw
+        store, most_kw = self.store, self.store.discharge_limit_kw
         return Stored(
             most_kw if store.fill > self._marks.floor_fill else 0.0,
             most_kw if store.fill > self.reserve_fill else 0.0,
@@ -240,8 +235,8 @@ class Dispatcher(Agent):
             store.charge_limit_kw,
             store.fill * store.capacity_kwh,
             store.capacity_kwh,
-            self.circuit.ride_through_kwh() if ahead else 0.0,
-            self._peaks.highest(self.sim.now, MEMORY_H)[0] if ahead else 0.0,
+            self.circuit.ride_through_kwh,
+            self._peaks.highest(self.sim.now, MEMORY_H)[0] if self._looks_ahead else 0.0,
             self._marks.charging,
         )
 
@@ -262,25 +257,46 @@ class Dispatcher(Agent):
         if self._rise_starts and self._rise_starts.note_drain(kwh, kw):
             self._short_cut = None
 
-    def _find_short_cut(self, plan: Allocation | None) -> ShortCut | None:
-        """After an allocation, or with no ``plan`` for a new decision that may need none."""
+    # Sparing an allocation.
+
+    def _short_cut_at_once(self) -> ShortCut | None:
+        """For a new decision, which may need no allocation at all."""
+        orders, asked = self._orders, self._orders.decision.setpoints
+        if self._backup_cause or self._marks.charging or orders.joint_setpoint is not None:
+            return None
+        if type(asked) is Ranked:
+            if not (self._prompt and asked.exact and self.load_kw > 0.0):
+                return None
+            steady_kw = self._switching.carry_out_exactly(asked.follower, self._backups)
+            if steady_kw is None:
+                return None
+            return following(asked.follower, steady_kw) if asked.follower else steady(steady_kw)
+        found = lead_alone(self.units, orders.setpoints, self.store.capacity_kwh > 0.0)
+        if found is None or not self._looks_ahead:
+            return found
+        # No start can be due while the lead covers the load, but for a rise.
+        lead, follows, steady_kw = found[:3]
+        if lead is None or self._tank_starts.kept or not (follows or steady_kw >= self.load_kw):
+            return None
+        if self._rise_starts and self._rise_starts.meet():
+            return None
+        self._tank_starts.rest()
+        return found
+
+    def _short_cut_after(self, plan: Allocation) -> ShortCut | None:
+        """For the loads that follow an allocation."""
         orders, units, cause = self._orders, self.units, self._backup_cause
-        asked, has_tank = orders.decision.setpoints, self.store.capacity_kwh > 0
-        if self._marks.charging or self._tank_starts.kept or orders.joint_setpoint is not None:
+        asked, has_tank = orders.decision.setpoints, self.store.capacity_kwh > 0.0
+        if plan.kept or orders.joint_setpoint is not None:
             return None
         if self._rise_starts and self._rise_starts.awaited:
             return None
+        if cause and not (self._cascade or type(asked) is Ranked):
+            return first_backup(units, orders.setpoints, plan, cause, self._marks)
+        if cause or self._marks.charging:
+            return None
         if type(asked) is not Ranked:
-            if not cause:
-                return lead_alone(units, orders.setpoints, has_tank)
-            if plan is None or self._cascade:
-                return None
-            return first_backup(units, orders.setpoints, plan, cause, self._marks.floor_fill)
-        if cause or self._cascade or (self._looks_ahead and asked.follower):
+            return lead_alone(units, orders.setpoints, has_tank)
+        if self._cascade or (self._looks_ahead and asked.follower):
             return None
-        if plan is not None:
-            return as_ranked(units, orders.setpoints, plan, asked.follower, has_tank)
-        if not (self._prompt and asked.exact and self.load_kw > 0):
-            return None
-        steady_kw = self._switching.carry_out_exactly(asked.follower, self._backups)
-        return None if steady_kw is None else steady(steady_kw, asked.follower)
+        return as_ranked(units, orders.setpoints, plan, asked.follower, has_tank)

@@ -47,8 +47,8 @@ class RiseStarts:
         self._dry_alarm.set(inf if near else dry_s - self._lead_s)
         return near or was_near
 
-    def meet(self, stored: Stored) -> None:
-        """Have those units alight at a rise of the load whose start the tank could not bridge."""
+    def meet(self) -> list[HeatUnit]:
+        """Have those units alight at a rise whose start the tank could not bridge. Give them."""
         plant, orders = self._plant, self._orders
         now = plant.sim.now
         if self._rises is None:
@@ -56,7 +56,7 @@ class RiseStarts:
             leads_s = [HOUR * hours for hours in (*starts_h, *map(pause_h, self._slow))]
             self._rises = Rises(plant.circuit, leads_s)
         at_s, load_kw, again_s = self._rises.coming(now, plant.load_kw)
-        held_kwh, slack_s = stored.tank_kwh + self._first_kwh, 1e-3
+        held_kwh, slack_s = plant.store.fill * plant.store.capacity_kwh + self._first_kwh, 1e-3
         dry_s, drain_kw = self._running_dry
         if drain_kw:
             again_s = min(again_s, self._rises.running_out(now, dry_s))
@@ -64,7 +64,7 @@ class RiseStarts:
             load_kw, held_kwh, slack_s = max(load_kw, plant.load_kw + drain_kw), 0.0, SLACK_S
         self._alarm.set(again_s)
         if not (load_kw or self.awaited):
-            return
+            return self.awaited
         setpoints, awaited = orders.setpoints, []
         if load_kw > plant.load_kw:
             if orders.cascade and orders.joint_setpoint is not None:
@@ -72,13 +72,14 @@ class RiseStarts:
             awaited = needed_at_once(plant.units, setpoints, load_kw, held_kwh)
         for unit in self.awaited:
             unit.light_by = None
-        stored.awaited = self.awaited = awaited
+        self.awaited = awaited
         for unit in awaited:
             rise = f"the load is to rise to {amount(load_kw)} kW in {amount((at_s - now) / HOUR)} h"
             unit.light_by = at_s, rise
             if not unit.on and now + unit.wait_s() >= at_s - slack_s:
                 unit.idles = True
                 self._switching.start(unit, (rise, None), 0.0)
+        return awaited
 
 
 class TankStarts:
@@ -98,8 +99,11 @@ class TankStarts:
     def review(self, plan: Allocation, stored: Stored, trigger: int | None) -> None:
         """Start the units that are due, and have the tank tell when the next one will be."""
         store, capacity_kwh = self._plant.store, stored.capacity_kwh
-        due_kwh = [self._start_in_time(plan, stored, trigger), *plan.kept.values()]
+        kwh = self._start_in_time(plan, stored, trigger)
+        fills = (kwh / capacity_kwh,) if 0.0 < kwh < capacity_kwh else ()
         for unit, kwh in plan.kept.items():
+            if 0.0 < kwh < capacity_kwh:
+                fills += (kwh / capacity_kwh,)
             if kwh and capacity_kwh and unit not in self.kept:
                 held, needed = apart(stored.tank_kwh, kwh)
                 reason = (
@@ -108,8 +112,12 @@ class TankStarts:
                 )
                 self._plant.log("kept", reason, trigger, fill=store.fill)
         self.kept = plan.kept
-        fills = [kwh / capacity_kwh for kwh in due_kwh if 0 < kwh < capacity_kwh]
-        self._marks.watch_due(tuple(fills))
+        self._marks.watch_due(fills)
+
+    def rest(self) -> None:
+        """A running unit covers the load, so no start is due before the tank is drawn on again."""
+        self.foreseen_kw = 0.0
+        self._marks.watch_due(())
 
     def relieve(self, leaving: HeatUnit, why: str, stored: Stored) -> bool:
         """Start the units that are to take over from this one, and say whether they can now."""

@@ -3,62 +3,82 @@
 A short cut only saves time: the units must give what an allocation would have them give.
 """
 
-from math import inf
+from math import inf, nextafter
 from typing import TypeAlias
 
+from ....sim.ports import ROUNDING
 from ...generators.unit import RUNNING, HeatUnit
-from ..allocation import JOIN, Allocation, Setpoints
-from ..interface import FOLLOW, STAND_BY, AtLeast
+from ..allocation import JOIN, Allocation, Join, Setpoints
+from ..interface import FOLLOW, STAND_BY, AtLeast, Follow, Setpoint
+from .tank import TankMarks
 from .why import LOW_LOAD, PEAK
 
-ShortCut: TypeAlias = tuple[float, HeatUnit | None, bool, float, float, bool]
-"""The steady kW, the one unit to set, whether that follows, two limits of its following, and
-whether it follows below its minimum too.
+ShortCut: TypeAlias = tuple[HeatUnit | None, bool, float, float, float, float]
+"""The one unit to set, whether it follows, the steady kW, the least and most load, the most fill.
 
-If it follows, it gives what the steady kW leave, below that load and up to that fill. If not, it
-gives the steady kW itself, and the tank does the rest. A plain tuple is the fastest to read.
+A unit that follows gives what the steady kW leave. One that does not gives the steady kW itself,
+and the tank does the rest. It is read at each settlement, and a plain tuple is the fastest.
 """
 
 
-def steady(steady_kw: float, follower: HeatUnit | None = None) -> ShortCut:
-    """Units that stay as they are, with one that gives what they leave, or else the tank."""
-    return steady_kw, follower, follower is not None, inf, inf, False
+def steady(kw: float, unit: HeatUnit | None = None, above_kw: float = -inf) -> ShortCut:
+    """The units give this much, and the tank does the rest."""
+    return unit, False, kw, above_kw, inf, inf
+
+
+def following(
+    unit: HeatUnit, steady_kw: float = 0.0, below_kw: float = inf, most_fill: float = inf
+) -> ShortCut:
+    """One unit gives what the steady ones leave. When its limits change, it alerts its circuit."""
+    least_kw = steady_kw + unit.min_kw if unit.min_kw else nextafter(steady_kw, inf)
+    most_kw = steady_kw + unit.max_kw
+    return unit, True, steady_kw, least_kw, most_kw if most_kw < below_kw else below_kw, most_fill
 
 
 def lead_alone(units: list[HeatUnit], setpoints: Setpoints, has_tank: bool) -> ShortCut | None:
     """The usual case: no unit but the first is on or asked for."""
-    found = steady(0.0)
+    lead = units[0]
     for unit in units:
-        setpoint = setpoints.get(unit, 0.0)
-        kw = setpoint.kw if isinstance(setpoint, AtLeast) else setpoint
-        if unit.phase == RUNNING and unit is units[0] and kw:
-            if unit.floor_kw and isinstance(setpoint, AtLeast) and kw != unit.min_kw:
-                return None  # its burn may have to be stretched
-            if kw is FOLLOW or kw is JOIN:
-                cycles = unit.cycles and unit.keeps_low_load and not has_tank
-                found = 0.0, unit, True, inf, inf, cycles
-            else:
-                found = kw, unit, False, inf, inf, False
-        elif unit.on or unit.floor_kw:
+        if unit is not lead and (unit.on or unit.floor_kw or _kw(setpoints.get(unit))):
             return None
-        elif kw and (has_tank or kw is not FOLLOW or unit is not units[0]):
-            return None  # with no tank, a follower that is off rests just while there is no load
-    return found
+    setpoint = setpoints.get(lead)
+    kw = _kw(setpoint)
+    if lead.phase != RUNNING:
+        # With no tank, a follower that is off rests just while there is no load.
+        asked = kw and (has_tank or kw is not FOLLOW)
+        return None if lead.on or lead.floor_kw or asked else steady(0.0)
+    if kw is FOLLOW or kw is JOIN:
+        if lead.cycles and lead.keeps_low_load and not has_tank:
+            return lead, True, 0.0, nextafter(0.0, inf), lead.max_kw, inf
+        return following(lead)
+    if not kw or not lead.min_kw <= kw <= lead.max_kw:
+        return None
+    if lead.floor_kw and isinstance(setpoint, AtLeast) and kw != lead.min_kw:
+        return None  # its burn may have to be stretched
+    return steady(kw, lead)
+
+
+def _kw(setpoint: Setpoint | Join | None) -> float | Follow | Join | None:
+    return setpoint.kw if isinstance(setpoint, AtLeast) else setpoint
 
 
 def first_backup(
-    units: list[HeatUnit], setpoints: Setpoints, plan: Allocation, cause: int, floor_fill: float
+    units: list[HeatUnit], setpoints: Setpoints, plan: Allocation, cause: int, marks: TankMarks
 ) -> ShortCut | None:
-    """The lead is off or flat out, the tank is drawn down, and the first backup does the rest."""
+    """The lead is off or flat out, the tank is not drawn on, and the first backup does the rest."""
     lead, backup, *others = units
-    if plan.called != [backup] or plan.lack_kw or backup.phase != RUNNING or backup.spec.reserve:
+    if plan.called != [backup] or plan.cycling or backup.phase != RUNNING or backup.spec.reserve:
         return None
-    if lead.floor_kw or backup.floor_kw or any(b.on or b.floor_kw for b in others):
+    if marks.charging not in (None, backup) or any(b.on or b.floor_kw for b in others):
         return None
     if cause == PEAK and lead.heat_kw == lead.max_kw:
-        return lead.heat_kw, backup, True, inf, floor_fill, False
-    if cause == LOW_LOAD and not lead.on and setpoints.get(lead) is FOLLOW:
-        return 0.0, backup, True, lead.min_kw, floor_fill, False
+        if not plan.lack_kw:
+            return following(backup, lead.max_kw, inf, marks.floor_fill)
+        if plan.lack_kw < 0 and marks.charging and backup.heat_kw == backup.min_kw:
+            return steady(lead.max_kw + backup.min_kw, above_kw=lead.max_kw * (1 + 2 * ROUNDING))
+    off = not (lead.on or lead.floor_kw)
+    if cause == LOW_LOAD and off and not plan.lack_kw and setpoints.get(lead) is FOLLOW:
+        return following(backup, 0.0, nextafter(lead.min_kw, 0), marks.floor_fill)
     return None
 
 
@@ -84,4 +104,4 @@ def as_ranked(
             if unit.heat_kw != setpoint.kw or unit.on != (setpoint.kw > 0):
                 return None
             steady_kw += unit.heat_kw
-    return steady(steady_kw, follower)
+    return steady(steady_kw) if follower is None else following(follower, steady_kw)

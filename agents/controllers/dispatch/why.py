@@ -73,9 +73,12 @@ class Why:
         """Why a unit has its set-point."""
         plant, orders = self._plant, self._orders
         events, now = plant.sim.events, plant.sim.now
-        reason, mode = orders.decision.reason, orders.mode_event
-        if not reason or orders.asked_s != now:  # an earlier reason has the numbers of its own time
-            reason = f"load {amount(max(plant.load_kw, 0.0))} kW"
+        reason, mode, asked = "", orders.mode_event, orders.decision.setpoints
+        if orders.asked_s == now:  # an earlier reason has the numbers of its own time
+            reason = orders.decision.reason
+            if not reason and isinstance(asked, Ranked) and asked.reason:
+                reason = asked.reason()
+        reason = reason or f"load {amount(max(plant.load_kw, 0.0))} kW"
         new_mode = mode is not None and events[mode].time_s == now
         cause = mode if new_mode or trigger is None else trigger
         stage, joint = orders.stage_event, orders.joint_setpoint
