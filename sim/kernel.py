@@ -25,6 +25,7 @@ from .timeline import Timeline
 SETTLEMENTS_A_SECOND = 500
 SETTLEMENTS_A_DAY = 100_000
 """Beyond either limit, plus an allowance for each agent, the plant is held to chatter."""
+WATCH_EVERY = 100
 
 
 class Undecided(Exception):
@@ -37,9 +38,9 @@ class Simulation:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.calendar = layout.calendar
-        self.env = Timeline()
         self.now = 0.0
         """Seconds from the start."""
+        self.env = Timeline(self)
         self.events: list[Event] = []
         self.agents: dict[str, Agent] = {}
         self.circuits: dict[str, Circuit] = {}
@@ -52,6 +53,7 @@ class Simulation:
         self._settlers: list[Settler] = []
         self._linked = False
         self._settlements = 0
+        self._watch_at = WATCH_EVERY
         self._second = (0.0, 0)
         self._day = (0.0, 0)
 
@@ -64,7 +66,7 @@ class Simulation:
 
     def catch_up(self) -> None:
         """Run the processes that are due now, such as a unit that was just asked to start."""
-        self.env.run_due(self.now)
+        self.env.run_due()
 
     def run(self) -> None:
         """Simulate the period. After an error the tracks are good up to ``now``."""
@@ -102,13 +104,17 @@ class Simulation:
                     settler = settlers[heappop(unsettled)]
                     settlements += 1
                     settler.settle()
-                    if not settlements % 100:
+                    if settlements >= self._watch_at:
                         self._watch_for_chatter(settlements)
-                now = queue[0][0]
+                now, _, number, first = queue[0]
                 if now >= stop_s:
                     break
                 self.now = now
-                run_due(now)
+                if callable(first):  # most instants have just one call, and need no loop
+                    heappop(queue)
+                    first(number)
+                if queue[0][0] <= now:
+                    run_due()
                 self.ask_again = linked
         except Undecided:
             self.waiting = settler
@@ -118,8 +124,6 @@ class Simulation:
         if until_s >= end_s:
             self.now = end_s
         elif until_s > self.now:
-            # SimPy's own clock must move too, since every delay counts from it.
-            self.env.move_to(until_s)
             self.now, self.ask_again = until_s, linked
 
     def resume(self) -> None:
@@ -127,7 +131,7 @@ class Simulation:
         settler, self.waiting = self.waiting, None
         if settler is not None:
             settler.resume()
-            if not self._settlements % 100:
+            if self._settlements >= self._watch_at:
                 self._watch_for_chatter(self._settlements)
 
     def finish(self) -> None:
@@ -165,6 +169,7 @@ class Simulation:
                 del ranks[ranks.index(rank) :]
 
     def _watch_for_chatter(self, settlements: int) -> None:
+        self._watch_at = settlements + WATCH_EVERY
         if self.now - self._second[0] >= 1:
             self._second = (self.now, settlements)
         if self.now - self._day[0] >= DAY:

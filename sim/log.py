@@ -69,6 +69,14 @@ class Track:
         """Add many rows at once, for what is known beforehand."""
         self.rows += np.column_stack([times_s, *columns]).astype(np.float64).tobytes()
 
+    def write_beneath(self, times_s: np.ndarray, *columns: np.ndarray) -> None:
+        """The same among the rows that are there, each of which replaces one of its instant."""
+        rows = np.column_stack([times_s, *columns])
+        if self.rows:
+            rows = np.vstack([rows, np.frombuffer(self.rows).reshape(-1, rows.shape[1])])
+            rows = rows[np.argsort(rows[:, 0], kind="stable")]
+        self.rows = bytearray(np.ascontiguousarray(rows, np.float64).data)
+
     def amend(self, name: str, value: float) -> None:
         """Replace a value in the last row, for a mean that is known when its interval ends."""
         _put(self.rows, self._from_end[name], value)

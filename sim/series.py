@@ -31,7 +31,7 @@ class Steps:
     @property
     def hours(self) -> Floats:
         """The length of each step."""
-        return np.diff(self.edges_s) / HOUR
+        return (self.edges_s[1:] - self.edges_s[:-1]) / HOUR
 
     def at(self, times_s: ArrayLike) -> Floats:
         """The values that hold from these instants on; the first and last hold beyond the ends."""
@@ -52,8 +52,8 @@ class Steps:
         cuts = np.clip(edges, self.edges_s[0], self.edges_s[-1])
         inner = self.edges_s[(self.edges_s > cuts[0]) & (self.edges_s < cuts[-1])]
         fine = np.sort(np.concatenate([cuts, inner]), kind="stable")
-        pieces = self.at(fine[:-1]) * np.diff(fine) / HOUR
-        bins = np.searchsorted(edges[1:-1], fine[:-1], side="right")
+        pieces = _values_from(self, fine[:-1]) * np.diff(fine) / HOUR
+        bins = np.arange(len(edges) - 1).repeat(_counts(edges, fine[:-1]))
         return floats(np.bincount(bins, weights=pieces, minlength=len(edges) - 1))
 
     def means(self, edges_s: ArrayLike) -> "Steps":
@@ -112,8 +112,22 @@ def aligned(*series: Steps) -> tuple[Steps, ...]:
     edges = series[0].edges_s
     if all(np.array_equal(edges, other.edges_s) for other in series[1:]):
         return series
-    edges = np.unique(np.concatenate([one.edges_s for one in series]))
-    return tuple(Steps(edges, one.at(edges[:-1])) for one in series)
+    edges = np.sort(np.concatenate([one.edges_s for one in series]), kind="stable")
+    edges = edges[np.append(True, edges[1:] != edges[:-1])]
+    return tuple(Steps(edges, _values_from(one, edges[:-1])) for one in series)
+
+
+def _values_from(series: Steps, times_s: Floats) -> Floats:
+    """`Steps.at` for rising instants. It searches for the edges if those are fewer."""
+    if len(series.values) > len(times_s):
+        return series.at(times_s)
+    return series.values.repeat(_counts(series.edges_s, times_s))
+
+
+def _counts(edges_s: Floats, times_s: Floats) -> NDArray[np.intp]:
+    """How many of these rising instants fall in each step. The first and last reach beyond."""
+    firsts = np.concatenate([[0], times_s.searchsorted(edges_s[1:-1]), [len(times_s)]])
+    return firsts[1:] - firsts[:-1]
 
 
 def add(series: list[Steps], duration_s: float) -> Steps:

@@ -3,10 +3,16 @@
 from collections.abc import Callable, Generator, Iterator
 from heapq import heappop, heappush
 from math import inf
-from typing import Any
+from typing import Any, Protocol
 
 import simpy
-from simpy.events import NORMAL
+from simpy.events import NORMAL, EventPriority
+
+
+class Clock(Protocol):
+    """The keeper of the time."""
+
+    now: float
 
 
 class Timeline(simpy.Environment):
@@ -16,16 +22,26 @@ class Timeline(simpy.Environment):
     call costs a third of a timeout, and takes the same place in the order of an instant.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock) -> None:
         super().__init__(0.0)
+        self._clock = clock
         self.queue: list[tuple[Any, Any, int, Any]] = self._queue
         """A heap of time, priority, number, and the event or the call. It is never empty."""
         self.call_in(inf, lambda _: None)
 
+    @property
+    def now(self) -> float:
+        return self._clock.now
+
+    def schedule(
+        self, event: simpy.Event, priority: EventPriority = NORMAL, delay: float = 0.0
+    ) -> None:
+        heappush(self.queue, (self._clock.now + delay, priority, next(self._eid), event))
+
     def call_in(self, delay_s: float, call: Callable[[int], None]) -> int:
         """Give a number, and have ``call`` called with it after this time."""
         number = next(self._eid)
-        heappush(self.queue, (self._now + delay_s, NORMAL, number, call))
+        heappush(self.queue, (self._clock.now + delay_s, NORMAL, number, call))
         return number
 
     def follow(self, steps: Iterator[tuple[float, float]], change: Callable[[float], None]) -> None:
@@ -44,16 +60,12 @@ class Timeline(simpy.Environment):
 
         self.process(begin())
 
-    def run_due(self, now_s: float) -> None:
-        """Run all that is due by this time, and all that it makes due."""
-        queue = self.queue
-        while (first := queue[0])[0] <= now_s:
+    def run_due(self) -> None:
+        """Run all that is due now, and all that it makes due."""
+        queue, now = self.queue, self._clock.now
+        while (first := queue[0])[0] <= now:
             if callable(first[3]):
-                self._now, _, number, call = heappop(queue)
-                call(number)
+                heappop(queue)
+                first[3](first[2])
             else:
                 self.step()
-
-    def move_to(self, time_s: float) -> None:
-        """Put the clock forward to a time before which nothing is due."""
-        self._now = time_s

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ...sim.agent import Agent
 from ...sim.circuit import Circuit
 from ...sim.data_file import LoadFile, TemperatureSeries
@@ -34,7 +36,7 @@ class Demand(Agent):
         super().__init__(name, circuit.sim, kind, track, circuit=circuit.name, **facts)
         self.circuit: Connection = circuit
         self._water = water
-        self.forecast = series
+        self.forecast = self._series = series
         self.kw = 0.0
         circuit.consumers.append(self)
         self.follow(series, self._change)
@@ -43,15 +45,22 @@ class Demand(Agent):
         return self._water
 
     def _change(self, kw: float) -> None:
-        circuit, track = self.circuit, self.track
+        circuit = self.circuit
         circuit.change_demand(self.kw, kw)
         self.kw = kw
-        share = circuit.share
-        track.rows += track.pack(self.sim.now, kw, kw * share, kw * (1.0 - share))
+        if circuit.share != 1.0:
+            self.ration()
 
     def ration(self) -> None:
         kw, share = self.kw, self.circuit.share
         self.track.write(self.sim.now, kw, kw * share, kw * (1.0 - share))
+
+    def finish(self) -> None:
+        """Until now only shortfalls are logged. The steps that were served whole are the series."""
+        series = self._series.compact()
+        times_s, kw = series.edges_s[:-1], series.values
+        past = times_s <= self.sim.now
+        self.track.write_beneath(times_s[past], kw[past], kw[past], np.zeros(past.sum()))
 
 
 @spec

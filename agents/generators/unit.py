@@ -306,7 +306,8 @@ class HeatUnit(Agent):
 
         Below its minimum it cycles on its water. With no water it gives the mean of that.
         """
-        unit, track, idle_kw, water = self.spec, self.track, self._idle_kw, self.water
+        unit, track, idle_kw = self.spec, self.track, self._idle_kw
+        water = self.water
         self.heat_kw = output_kw = kw
         self._stale = False
         if kw >= self._plain_kw or (self._steady and self.min_kw <= kw <= self.max_kw):

@@ -106,13 +106,14 @@ class Dispatcher(Agent):
         if self._looks_ahead:
             self._peaks.note(self.sim.now, load_kw)
         if self._short_cut is not None:
-            unit, follows, steady_kw, least_kw, top_kw, most_fill = self._short_cut
-            store = self.store
-            if least_kw <= load_kw <= top_kw and store.fill <= most_fill:
-                if follows:
-                    kw, surplus_kw = load_kw - steady_kw, 0.0
-                else:
-                    kw, surplus_kw = steady_kw, steady_kw - load_kw
+            follower, sole, steady_kw, least_kw, top_kw, most_fill = self._short_cut
+            if follower is not None:
+                if least_kw <= load_kw <= top_kw and self.store.fill <= most_fill:
+                    if load_kw - steady_kw != follower.heat_kw:
+                        follower.give(load_kw - steady_kw)
+                    return 0.0
+            elif load_kw >= least_kw:
+                store, surplus_kw = self.store, steady_kw - load_kw
                 if (
                     surplus_kw <= store.charge_limit_kw
                     if surplus_kw >= 0.0
@@ -120,8 +121,8 @@ class Dispatcher(Agent):
                     and -surplus_kw <= store.discharge_limit_kw
                     and -surplus_kw <= self._tank_starts.foreseen_kw
                 ):
-                    if unit is not None and kw != unit.heat_kw:
-                        unit.give(kw)
+                    if sole is not None and steady_kw != sole.heat_kw:
+                        sole.give(steady_kw)
                     return surplus_kw
         return -self._allocate().lack_kw
 
@@ -275,8 +276,8 @@ class Dispatcher(Agent):
         if found is None or not self._looks_ahead:
             return found
         # No start can be due while the lead covers the load, but for a rise.
-        lead, follows, steady_kw = found[:3]
-        if lead is None or self._tank_starts.kept or not (follows or steady_kw >= self.load_kw):
+        follower, sole, steady_kw = found[:3]
+        if self._tank_starts.kept or not (follower or (sole and steady_kw >= self.load_kw)):
             return None
         if self._rise_starts and self._rise_starts.meet():
             return None

@@ -13,17 +13,17 @@ from ..interface import FOLLOW, STAND_BY, AtLeast, Follow, Setpoint
 from .tank import TankMarks
 from .why import LOW_LOAD, PEAK
 
-ShortCut: TypeAlias = tuple[HeatUnit | None, bool, float, float, float, float]
-"""The one unit to set, whether it follows, the steady kW, the least and most load, the most fill.
+ShortCut: TypeAlias = tuple[HeatUnit | None, HeatUnit | None, float, float, float, float]
+"""A follower, a sole unit, the steady kW, the least load, and a follower's most load and fill.
 
-A unit that follows gives what the steady kW leave. One that does not gives the steady kW itself,
-and the tank does the rest. It is read at each settlement, and a plain tuple is the fastest.
+A follower gives what the steady kW leave, and with none the tank does. A sole unit is set to the
+steady kW. This is read at each settlement, and a plain tuple is the fastest to read.
 """
 
 
-def steady(kw: float, unit: HeatUnit | None = None, above_kw: float = -inf) -> ShortCut:
+def steady(kw: float, sole: HeatUnit | None = None, least_kw: float = -inf) -> ShortCut:
     """The units give this much, and the tank does the rest."""
-    return unit, False, kw, above_kw, inf, inf
+    return None, sole, kw, least_kw, inf, inf
 
 
 def following(
@@ -32,7 +32,7 @@ def following(
     """One unit gives what the steady ones leave. When its limits change, it alerts its circuit."""
     least_kw = steady_kw + unit.min_kw if unit.min_kw else nextafter(steady_kw, inf)
     most_kw = steady_kw + unit.max_kw
-    return unit, True, steady_kw, least_kw, most_kw if most_kw < below_kw else below_kw, most_fill
+    return unit, None, steady_kw, least_kw, most_kw if most_kw < below_kw else below_kw, most_fill
 
 
 def lead_alone(units: list[HeatUnit], setpoints: Setpoints, has_tank: bool) -> ShortCut | None:
@@ -49,7 +49,7 @@ def lead_alone(units: list[HeatUnit], setpoints: Setpoints, has_tank: bool) -> S
         return None if lead.on or lead.floor_kw or asked else steady(0.0)
     if kw is FOLLOW or kw is JOIN:
         if lead.cycles and lead.keeps_low_load and not has_tank:
-            return lead, True, 0.0, nextafter(0.0, inf), lead.max_kw, inf
+            return lead, None, 0.0, nextafter(0.0, inf), lead.max_kw, inf
         return following(lead)
     if not kw or not lead.min_kw <= kw <= lead.max_kw:
         return None
@@ -75,7 +75,7 @@ def first_backup(
         if not plan.lack_kw:
             return following(backup, lead.max_kw, inf, marks.floor_fill)
         if plan.lack_kw < 0 and marks.charging and backup.heat_kw == backup.min_kw:
-            return steady(lead.max_kw + backup.min_kw, above_kw=lead.max_kw * (1 + 2 * ROUNDING))
+            return steady(lead.max_kw + backup.min_kw, least_kw=lead.max_kw * (1 + 2 * ROUNDING))
     off = not (lead.on or lead.floor_kw)
     if cause == LOW_LOAD and off and not plan.lack_kw and setpoints.get(lead) is FOLLOW:
         return following(backup, 0.0, nextafter(lead.min_kw, 0), marks.floor_fill)

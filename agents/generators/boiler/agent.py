@@ -57,7 +57,7 @@ class BoilerAgent(HeatUnit):
         efficiency = boiler.efficiency_at(heat_kw) if boiler.efficiency_curve else boiler.efficiency
         efficiency *= self._factor
         fuel_kw = heat_kw / efficiency
-        if efficiency > 1:
+        if efficiency > 1.0:
             return fuel_kw, fuel_kw * (efficiency - 1.0), 0.0, 0.0
         return fuel_kw, 0.0, 0.0, fuel_kw * (1.0 - efficiency)
 
