@@ -5,7 +5,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import compress, pairwise
+from itertools import compress
 from math import inf
 
 import numpy as np
@@ -26,8 +26,8 @@ from .outlook import outlook_of
 from .spec import HeatPump
 
 REMEMBERED = 100_000
-"""The most ratings that it keeps."""
-USUAL_AFTER, AHEAD = 10, 1000
+"""The most ratings that it keeps by their temperatures, and the most that it keeps ahead."""
+USUAL_AFTER, AHEAD = 3, 1000
 """Water that it has had to rate this often is rated at once for so many of the next steps."""
 
 
@@ -35,9 +35,9 @@ class HeatPumpAgent(HeatUnit):
     """A heat pump. It serves the needs of its circuit in turn, each at its own temperature."""
 
     __slots__ = (
-        "_back_c", "_carnot", "_climate", "_curve", "_expected", "_full_kw", "_known", "_lead",
-        "_least_kw", "_logged_c", "_missed", "_most_kw", "_needs", "_others", "_pause_kw",
-        "_ratings", "_seen", "_step", "_steps", "cop", "rated",
+        "_ahead", "_back_c", "_carnot", "_climate", "_curve", "_expected", "_full_kw", "_known",
+        "_lead", "_least_kw", "_logged_c", "_missed", "_most_kw", "_needs", "_others", "_pause_kw",
+        "_place", "_ratings", "_seen", "_step", "_steps", "cop", "rated",
     )  # fmt: skip
 
     keeps_low_load = True
@@ -50,13 +50,16 @@ class HeatPumpAgent(HeatUnit):
         self._known = None if all(known) else known
         super().__init__(name, circuit, pump, "heat_pump", renewable_ambient=pump.renewable_source)
         highest_c = pump.highest_supply_c(climate.source_c)
-        self._steps = np.array([*climate[1:], highest_c]).T.tolist()
-        self._step = self._steps[0]
+        steps = np.array([*climate[1:], highest_c]).T
+        self._steps = steps.tolist()
+        self._place, self._step = 0, self._steps[0]
         self._back_c = pump.return_c or ANY_SUPPLY_C
         self._needs: list[Duty] = []
         self._expected: Expected
         self._seen: object = None
         self._ratings: dict[tuple[float, ...], list[float]] = {}
+        self._ahead: dict[tuple[float, float], tuple[int, Floats]] = {}
+        """For a usual supply and return: a step's place, and the ratings from that step on."""
         self._missed: Counter[tuple[float, float]] = Counter()
         self._others: list[HeatUnit] = []
         self._logged_c = inf
@@ -71,7 +74,7 @@ class HeatPumpAgent(HeatUnit):
         circuit.on_supply.append(circuit.touch)
         circuit.heat_pump_kw.append(lambda: 0.0 if self.down else self._full_kw)
         self._lead = PriceLead(self, self._own_limits) if pump.price_led else None
-        changes = [True, *(a != b for a, b in pairwise(self._steps))]
+        changes = np.append(True, (steps[1:] != steps[:-1]).any(axis=1))
         places = np.maximum.accumulate(np.arange(len(changes)) * changes)
         self.follow(Steps(climate.edges_s, places), self._take_step)
 
@@ -111,7 +114,8 @@ class HeatPumpAgent(HeatUnit):
         return outlook_of(self.rated, water, not other_units(self), self.circuit.store is not None)
 
     def _take_step(self, place: float) -> None:
-        self._step = self._steps[int(place)]
+        self._place = int(place)
+        self._step = self._steps[self._place]
         self.circuit.touch()
 
     def _follow_needs(self) -> None:
@@ -184,9 +188,9 @@ class HeatPumpAgent(HeatUnit):
 
         Of a need that is too hot for it, it gives the share of warming the return part of the way.
         """
-        outdoor_c, source_c, _, _, highest_c = self._step
+        highest_c = self._step[-1]
         if len(needs) == 1 and (supply_c := needs[0][1]) <= highest_c:
-            self._adopt(supply_c, inf, *self._rating(outdoor_c, source_c, supply_c, needs[0][2]))
+            self._adopt(supply_c, inf, *self._rating(supply_c, needs[0][2]))
             return ""
         served, whole = [], True
         for kw, supply_c, return_c in needs:
@@ -195,10 +199,10 @@ class HeatPumpAgent(HeatUnit):
                 if kw == inf or not 0 < return_c < highest_c:
                     continue
                 kw, supply_c = kw * (highest_c - return_c) / (supply_c - return_c), highest_c
-            served.append((kw, supply_c, self._rating(outdoor_c, source_c, supply_c, return_c)))
+            served.append((kw, supply_c, self._rating(supply_c, return_c)))
         if not served:
             self._most_kw, self.sink_c = 0.0, needs[0][1]
-            self.cop = self._carnot = self._rating(outdoor_c, source_c, *needs[0][1:])[2]
+            self.cop = self._carnot = self._rating(*needs[0][1:])[2]
             needed, highest = apart(needs[0][1], highest_c)
             return f"a need for {needed} °C, above its max_supply_c of {highest} °C"
         if len(served) == 1:
@@ -226,30 +230,40 @@ class HeatPumpAgent(HeatUnit):
         self._most_kw = kw if kw < useful_kw else useful_kw
         self._pause_kw = (1 - cdh) * self._least_kw / cop
 
-    def _rating(
-        self, outdoor_c: float, source_c: float, supply_c: float, return_c: float
-    ) -> list[float]:
-        pump = self.rated
-        if not pump.lorenz_fraction:
+    def _rating(self, supply_c: float, return_c: float) -> list[float]:
+        """Its `Rating` for this water now. To find one costs a third as much as a thousand."""
+        if not self.rated.lorenz_fraction:
             return_c = ANY_SUPPLY_C
-        key = (outdoor_c, source_c, supply_c, return_c)
-        if (found := self._ratings.get(key)) is None:
-            if supply_c == ANY_SUPPLY_C and not pump.cop:
-                raise InputError(
-                    f"heat_pumps.{self.name}.supply_c: missing; add it, since its COP depends on "
-                    "it, and nothing that it serves states one"
-                )
-            if len(self._ratings) > REMEMBERED:
-                self._ratings.clear()
-                self._missed.clear()
-            self._missed[supply_c, return_c] += 1
-            if self._missed[supply_c, return_c] == USUAL_AFTER:
-                first = np.searchsorted(self._climate.edges_s, self.sim.now)
-                air_c, sources_c = (c[first:][:AHEAD] for c in self._climate[1:3])
-                self._rate(air_c, sources_c, 0 * sources_c + supply_c, 0 * sources_c + return_c)
-                del self._missed[supply_c, return_c]
-            found = self._ratings[key] = np.ravel(pump.rating(*np.array(key)[:, None])).tolist()
+        key = (self._step[0], self._step[1], supply_c, return_c)
+        if (found := self._ratings.get(key)) is not None:
+            return found
+        water = supply_c, return_c
+        if water in self._ahead:
+            first, ratings = self._ahead[water]
+            if self._place - first < len(ratings):
+                return ratings[self._place - first].tolist()
+        if supply_c == ANY_SUPPLY_C and not self.rated.cop:
+            raise InputError(
+                f"heat_pumps.{self.name}.supply_c: missing; add it, since its COP depends on "
+                "it, and nothing that it serves states one"
+            )
+        if len(self._ratings) > REMEMBERED:
+            self._ratings.clear()
+            self._missed.clear()
+        self._missed[water] += 1
+        if self._missed[water] == USUAL_AFTER:
+            del self._missed[water]
+            self._rate_ahead(*water)
+        found = self._ratings[key] = np.ravel(self.rated.rating(*np.array(key)[:, None])).tolist()
         return found
+
+    def _rate_ahead(self, supply_c: float, return_c: float) -> None:
+        if len(self._ahead) * AHEAD > REMEMBERED:
+            self._ahead.clear()
+        air_c, source_c = (c[self._place :][:AHEAD] for c in self._climate[1:3])
+        water_c = (np.full_like(source_c, c) for c in (supply_c, return_c))
+        ratings = np.array(self.rated.rating(air_c, source_c, *water_c)).T
+        self._ahead[supply_c, return_c] = self._place, ratings
 
     def _prepare(self) -> None:
         """Find at once the ratings for the water that it expects, which is far faster."""
@@ -258,12 +272,9 @@ class HeatPumpAgent(HeatUnit):
         self._needs = [(pump.max_kw, water.supply_c.item(0), water.return_c.item(0))]
         if pump.cop or (water.supply_c != ANY_SUPPLY_C).all():
             return_c = water.return_c if pump.lorenz_fraction else 0 * water.return_c + ANY_SUPPLY_C
-            self._rate(*water.climate[1:3], water.supply_c, return_c)
-
-    def _rate(self, *temperatures_c: Floats) -> None:
-        keys = np.array(temperatures_c)[:, :REMEMBERED]
-        ratings = np.array(self.rated.rating(*keys)).T.tolist()
-        self._ratings.update(zip(map(tuple, keys.T.tolist()), ratings, strict=True))
+            keys = np.array([*water.climate[1:3], water.supply_c, return_c])[:, :REMEMBERED]
+            ratings = np.array(pump.rating(*keys)).T.tolist()
+            self._ratings.update(zip(zip(*keys.tolist(), strict=True), ratings, strict=True))
 
 
 @builds(HeatPump)

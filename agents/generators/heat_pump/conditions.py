@@ -74,9 +74,13 @@ def open_needs(circuit: Circuit, own_c: float, usual_c: float, back_c: float) ->
     """
     if (store := circuit.store) is not None:
         return [(inf, max(store.hot_c, own_c), store.intake_c)]
-    stated, plain_kw = circuit.draws(), 0.0
-    if len(stated) < len(circuit.consumers):
-        plain_kw = sum([one.kw for one in circuit.consumers if one.water_c() is None])
+    stated, plain_kw = [], 0.0
+    for one in circuit.consumers:
+        if (water := one.water_c()) is None:
+            plain_kw += one.kw
+        else:
+            supply_c, return_c = circuit.now_c(water)
+            stated.append((one.kw, supply_c, return_c))
     for link in circuit.outlets:
         stated += link.draws()
     if not stated:
