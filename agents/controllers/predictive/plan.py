@@ -21,6 +21,8 @@ EARLY_SHARE = 0.3
 """A start is made early if bridging it would take more than this share of the stored heat."""
 SAME_COST = 1e-4
 """Costs are alike if they differ by less than this share of a step's mean load in dearest heat."""
+ROUGHLY_SAME_COST = 2e-3
+"""The same where starts take time. Their costs are rough, so a finer share would gain nothing."""
 
 
 class Situation(NamedTuple):
@@ -149,7 +151,8 @@ class Plan:
             return step, stored_kwh
         outputs_kw = choice.outputs_kw
         kw = sum(outputs_kw.values())
-        alike_per_h = SAME_COST * problem.dearest * problem.typical_kw
+        share = ROUGHLY_SAME_COST if problem.backup_start_h else SAME_COST
+        alike_per_h = share * problem.dearest * problem.typical_kw
         expected = self._read(self._ahead.costs, step, number, stored_kwh)
         for later in range(step + 1, min(step + most_steps, len(problem.hours))):
             hours, net_kw = problem.hours.item(later), kw - problem.load_kw.item(later)

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import compress
-from math import expm1
+from math import expm1, inf
 from typing import TypeVar
 
 import attrs
@@ -14,6 +14,7 @@ from ....sim.series import Floats, floats
 from ...generators.cost import CostCurve
 from ...generators.unit import HeatUnit
 from ...markets.grid import Meter
+from ...storage.mixed_water import ROOM_C
 
 # Weights, all relative to the price of the dearest heat. They steer the plan and are no costs.
 UNMET = 100.0
@@ -30,6 +31,8 @@ FORECAST_RISK_PER_H = 4e-3
 SURPRISES_PER_H = 0.01
 """How often an uncertain load is taken to be two standard deviations above its forecast."""
 SURPRISE_H = 8.0
+LONG_PAUSE_H = 24.0
+"""The usual rest of a dear unit between two runs. A cheap one rests while the tank lasts."""
 
 NEVER = 1e30
 """The cost of what cannot be done. Infinity would turn into NaN when it is interpolated."""
@@ -193,6 +196,19 @@ class PlanningProblem:
         return floats(prices)
 
     @cached_property
+    def rewarming_prices(self) -> Floats:
+        """By unit, the cost of the heat that its water loses in a usual pause."""
+        prices = np.zeros(len(self.units))
+        lasts_h = self.room_kwh / self.typical_kw if self.typical_kw else inf
+        for place, unit in enumerate(self.units):
+            if water := unit.water:
+                pause_h = LONG_PAUSE_H if place in self.usually_cold else min(lasts_h, LONG_PAUSE_H)
+                cooled = -expm1(-pause_h * water.loss_kw_per_k / water.kwh_per_k)
+                kwh = cooled * water.kwh_per_k * (water.set_c - ROOM_C)
+                prices[place] = kwh * max(self.usual_prices[place], 0.0)
+        return prices
+
+    @cached_property
     def usually_cold(self) -> frozenset[int]:
         """The units whose later starts count as cold: all but the cheapest, which run often."""
         cheap = min(self.usual_prices) + 0.1 * self.dearest
@@ -227,5 +243,6 @@ class PlanningProblem:
         unforeseen_kw = beyond(high_kw, np.maximum(all_kw, load_kw))
         needed_kwh = unforeseen_kw * (SURPRISE_H if self.error else hours)
         needed_kwh = needed_kwh + beyond(high_kw, lit_kw) * self.backup_start_h
-        expose(SURPRISES_PER_H, needed_kwh * (high_kw > load_kw + 1e-9 * high_kw))
+        # Even for a known load the dispatcher lights another unit when the tank is that low.
+        expose(SURPRISES_PER_H, needed_kwh * ((high_kw > load_kw + 1e-9 * high_kw) | (lit_kw > 0)))
         return costs

@@ -79,7 +79,7 @@ class Changes:
         waits_h = floats([unit.start(n in cold)[0] for n, unit in enumerate(units)])
         burn_outs_h = floats([unit.burn_out_h for unit in units])
         self._problem, self._kept, self._ready = problem, after & before & problem.switched, before
-        self.prices = started @ prices
+        self.prices = started @ (prices + problem.rewarming_prices)
         """What the starts cost, by commitment after and commitment before."""
         ahead_h = notice_h * ~stopped.any(axis=2)
         self._wait_h = np.maximum((started * waits_h).max(axis=2) - ahead_h, 0.0)
