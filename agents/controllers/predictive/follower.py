@@ -33,6 +33,9 @@ from .plan import Choice, Plan, Situation
 LONGEST_RUN = 12
 """The most steps for which one choice stands before the tank's real fill is looked at again."""
 
+LAST_SHARE = 0.05
+"""The last part of a step, in which a choice stands for as long as the tank has room."""
+
 PILOT = 1e-6
 """The share of its maximum at which a unit with no minimum is kept alight."""
 
@@ -67,26 +70,23 @@ class Follower:
         self._led, self._by_price = set(led), len(led) > len(agent.base)
         self._resting: dict[str, Setpoint] = {unit.name: STAND_BY for unit in led}
         self._course: _Course | None = None
-        self._early: list[HeatUnit] = []
-        """The units that are started before ``_early_s``, the step that needs them."""
+        self._early: dict[HeatUnit, bool] = {}
+        """The units to start before ``_early_s``, when they are needed, and whether they were."""
         self._early_s = 0.0
         self.outdated_s = inf
         """The time from which the plan is known to be no good."""
 
     def take_up(self, plan: Plan) -> None:
         self._plan, self._course, self.outdated_s = plan, None, inf
-        self._early = [unit for unit in self._early if unit.on]
+        self._early = {unit: asked for unit, asked in self._early.items() if unit.on}
 
     def decide(self, view: View) -> Decision:
         problem, now_s = self._plan.problem, view.now_s
-        if self._early and (now_s >= self._early_s or any(unit.down for unit in self._early)):
-            self._early, self._course = [], None
-        # What is left of a step that is nearly over belongs to the next.
-        soon_s = now_s if self._early else now_s + 0.05 * HOUR * problem.step_h
-        now = self._situation(view, problem.step_at(soon_s))
-        course = self._course
-        if not course or now.step > course.last or course.marks != self._marks(view):
-            course = self._choose(now, view)
+        if self._early and not self._is_early(now_s):
+            self._early, self._course = {}, None
+        now, course = self._situation(view), self._course
+        if not (course and self._stands(course, now, view)):
+            self._course = course = self._choose(now, view)
         choice = course.choice
         if choice.cycle and now.load_kw < problem.units[choice.cycle.place].min_kw:
             decision = self._cycle(choice.cycle, now, view)
@@ -100,6 +100,23 @@ class Follower:
             self._start_early(unit, decision, now_s)
         return decision
 
+    def _is_early(self, now_s: float) -> bool:
+        """Whether the early starts still hold: no unit is down, or on for another reason."""
+        early = self._early.items()
+        return now_s < self._early_s and not any(u.down or u.on > asked for u, asked in early)
+
+    def _stands(self, course: _Course, now: Situation, view: View) -> bool:
+        if now.step > course.last:
+            return False
+        if now.hours < LAST_SHARE * self._plan.problem.step_h and not view.full:
+            return now.unable.isdisjoint(course.choice.outputs_kw)
+        return course.marks == self._marks(view) and not course.choice.cycle
+
+    def _marks(self, view: View) -> list[object]:
+        """All that can take the plant off a course."""
+        units = [(u.phase, u.able, u.floor_kw) for u in self._agent.units if u not in self._early]
+        return [view.full, view.empty, units, self._horizon.even or view.load_kw]
+
     def _choose(self, now: Situation, view: View) -> _Course:
         plan, problem, even = self._plan, self._plan.problem, self._horizon.even
         begun = any(unit.on for unit in self._early)
@@ -107,17 +124,10 @@ class Follower:
         last, end_kwh = plan.lasts(now, choice, LONGEST_RUN if even and not begun else 1)
         if not begun:
             units = [problem.units[n] for n in plan.early_starts(now, choice, last, end_kwh)]
-            self._early = [unit for unit in units if not unit.on and unit.wait_s()]
+            self._early = {unit: False for unit in units if not unit.on and unit.wait_s()}
             self._early_s = problem.edges_s[last + 1]
         loads_kw = problem.load_kw[now.step + 1 : last + 1].tolist()
-        course = _Course(choice, last, loads_kw, self._marks(view))
-        self._course = course if even and not choice.cycle else None
-        return course
-
-    def _marks(self, view: View) -> list[object]:
-        """All that can take a plant with a known load off its course."""
-        units = [(u.phase, u.able, u.floor_kw) for u in self._agent.units if u not in self._early]
-        return [view.full, view.empty, units]
+        return _Course(choice, last, loads_kw, self._marks(view))
 
     def _start_early(self, unit: HeatUnit, decision: Decision, now_s: float) -> None:
         """Have a unit give its first heat when the next step begins."""
@@ -127,11 +137,12 @@ class Follower:
             decision.setpoints = {**decision.setpoints, unit.name: setpoint}
             minutes = amount((self._early_s - now_s) / 60)
             decision.reason = f"{unit.name} is needed in {minutes} min; now {decision.reason}"
-            due_s = self._early_s
+            self._early[unit], due_s = True, self._early_s
         decision.until_s = min(decision.until_s or inf, due_s)
 
-    def _situation(self, view: View, step: int) -> Situation:
+    def _situation(self, view: View) -> Situation:
         problem, agent = self._plan.problem, self._agent
+        step = problem.step_at(view.now_s)
         store, units, end_s = agent.store, problem.units, problem.edges_s[step + 1]
         load_kw = agent.load_kw
         if change_kw := self._horizon.change_kw(end_s):

@@ -188,6 +188,8 @@ class Plan:
             return []
         most_kw, load_kw = problem.most_kw[step].tolist(), problem.load_kw.item(step)
         on = frozenset(n for n in choice.outputs_kw if problem.curves[n].switched)
+        if choice.cycle and choice.cycle.place not in now.on:
+            on -= {choice.cycle.place}
         gap_kw = load_kw - sum([most_kw[n] for n in on])
         if gap_kw <= min(EARLY_SHARE * end_kwh / problem.backup_start_h, problem.discharge_kw):
             return []
@@ -210,7 +212,7 @@ class Plan:
         coming = self.choose(then)
         if coming.cycle and problem.room_kwh:
             return []  # its own marks start it
-        return [n for n in coming.outputs_kw if n not in choice.outputs_kw]
+        return [n for n in coming.outputs_kw if n not in on and problem.curves[n].switched]
 
     def _options_in(self, now: Situation) -> _Options:
         key = now.on, now.cold, now.held, now.unable, now.notice_h
