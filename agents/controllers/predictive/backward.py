@@ -132,7 +132,7 @@ class CostsAhead:
         costs = offers.costs(load_kw + allowed_kw)
         for number, cycle in self.cycles:
             at_min = offers.bends_kw[:, number, :1], offers.bend_costs[:, number, :1]
-            cycling = cycle.costs(load_kw[:, 0], net_kw[:, 0], *at_min)
+            cycling = cycle.costs(slice(None), load_kw[:, 0], net_kw[:, 0], *at_min)
             np.minimum(costs[:, number], cycling, out=costs[:, number])
         costs *= hours
         costs += NEVER * (np.abs(net_kw - allowed_kw) > 1e-12 * problem.farthest_kw)

@@ -88,10 +88,8 @@ class Follower:
         if not (course and self._stands(course, now, view)):
             self._course = course = self._choose(now, view)
         choice = course.choice
-        if choice.cycle and now.load_kw < problem.units[choice.cycle.place].min_kw:
-            decision = self._cycle(choice.cycle, now, view)
-        else:
-            decision = self._steady(choice, now, view)
+        decision = choice.cycle and self._cycle(choice.cycle, now, view)
+        decision = decision or self._steady(choice, now, view)
         if course.loads_kw and decision.loads_kw:
             loads_kw = [*decision.loads_kw, *course.loads_kw]
             decision.loads_kw = min(loads_kw) * (1 - 1e-6), max(loads_kw) * (1 + 1e-6)
@@ -239,22 +237,37 @@ class Follower:
         if self._peak.at(now_s) > 1.01 * meter.limit_kw.item(now.step):
             self.outdated_s = min(self.outdated_s, problem.edges_s[now.step + 1])
 
-    def _cycle(self, cycle: Cycle, now: Situation, view: View) -> Decision:
-        unit = self._plan.problem.units[cycle.place]
-        mode = "cycle" if unit in self._led else "backup"
-        load, least = apart(now.load_kw, unit.min_kw)
-        reason = f"{_load(now, view)} {load} kW is below {unit.name}'s least {least} kW"
-        low_kwh, high_kwh = map(float, cycle.levels_kwh(floats(now.load_kw), floats(unit.min_kw)))
+    def _cycle(self, cycle: Cycle, now: Situation, view: View) -> Decision | None:
+        """None if the unit's present minimum is not above its part of the load."""
+        units = self._plan.problem.units
+        unit, beside = units[cycle.place], [units[n] for n in cycle.beside]
+        setpoints = {other.name: AtLeast(other.max_kw) for other in beside}
+        beside_kw = sum([other.max_kw for other in beside])
+        left_kw = max(now.load_kw - beside_kw, 0.0)
+        if left_kw >= unit.min_kw:
+            return None
+        mode = "cycle" if self._led.issuperset([unit, *beside]) else "backup"
+        left, least = apart(left_kw, unit.min_kw)
+        reason = f"{_load(now, view)} {left} kW is below {unit.name}'s least {least} kW"
+        if beside:
+            reason = (
+                f"{_load(now, view)} {amount(now.load_kw)} kW; {' + '.join(setpoints)} can give "
+            )
+            reason += f"{amount(beside_kw)} kW, and the other {left} kW is below "
+            reason += f"{unit.name}'s least {least} kW"
+        low_kwh, high_kwh = map(float, cycle.levels_kwh(floats(left_kw), floats(unit.min_kw)))
         if low_kwh == high_kwh:
-            return Decision(mode, {unit.name: AtLeast(unit.min_kw)}, f"{reason}; it uses its water")
+            setpoints[unit.name] = AtLeast(unit.min_kw)
+            return Decision(mode, setpoints, f"{reason}; it uses its water")
         # Marks that moved with every change of the mean load would be reached again and again.
         reserve_fill, capacity_kwh = self._agent.reserve_fill, view.capacity_kwh
         low = ceil(100 * (reserve_fill + low_kwh / capacity_kwh) - 1e-9) / 100
         high = floor(100 * (reserve_fill + high_kwh / capacity_kwh) + 1e-9) / 100
         on = view.fill < high and not view.full if unit.on else view.fill <= low
         reason += f"; it fires from a fill of {low:.0%} to {high:.0%}"
-        setpoint = AtLeast(min(max(view.load_kw, unit.min_kw), unit.max_kw) if on else 0.0)
-        return Decision(mode, {unit.name: setpoint}, reason, (low, high))
+        kw = min(max(view.load_kw - beside_kw, unit.min_kw), unit.max_kw)
+        setpoints[unit.name] = AtLeast(kw if on else 0.0)
+        return Decision(mode, setpoints, reason, (low, high))
 
 
 @lru_cache(maxsize=16)

@@ -18,7 +18,7 @@ class Pieces:
 
     def __init__(self, problem: PlanningProblem) -> None:
         self.problem = problem
-        costs = problem.steering_costs()
+        costs = list(problem.steering_costs)
         owners, widths, prices, ranks, draws, least_draws = [], [], [], [], [], []
         for n, curve in enumerate(problem.curves):
             widths.append(kw := np.diff(curve.heat_kw) * problem.available[n][:, None])
@@ -88,8 +88,11 @@ class Offers:
         dumping = at_min + dump_price * min_kw
         lacking = at_max + pieces.unmet_prices[steps, None, None] * (far_kw - max_kw)
         far = np.full(min_kw.shape, far_kw)
-        kw = [-far, min_kw - 2 * hair_kw, min_kw - hair_kw, self.bends_kw, far]
-        costs = [dumping + dump_price * (min_kw + far), dumping, at_min, self.bend_costs, lacking]
+        # Below no output at all, what finds no room is the free heat of collectors and feeds.
+        none = dumping + dump_price * min_kw
+        kw = [-far, np.full(min_kw.shape, -3 * hair_kw), min_kw - 2 * hair_kw, min_kw - hair_kw]
+        costs = [none + problem.spill_price * far_kw, none, dumping, at_min]
+        kw, costs = [*kw, self.bends_kw, far], [*costs, self.bend_costs, lacking]
         self._origins_kw = 3 * far_kw * np.arange(min_kw.size).reshape(min_kw.shape)
         self._kw = (np.concatenate(kw, axis=2) + self._origins_kw).reshape(len(min_kw), -1)
         self._costs = np.concatenate(costs, axis=2).reshape(len(min_kw), -1)

@@ -108,7 +108,7 @@ class Plan:
         for number, cycle in options.cycles:
             if load_kw < bends_kw[number, 0]:
                 at_min = bends_kw[number, 0], offers.bend_costs[row, number, 0]
-                cycling = cycle.costs(floats(load_kw), net_kw[number], *at_min)
+                cycling = cycle.costs(step, floats(load_kw), net_kw[number], *at_min)
                 cycled[number] = cycle, cycling < hourly[number]
                 np.minimum(hourly[number], cycling, out=hourly[number])
         ahead, states = self._ahead.costs[step], self._states_after(now)

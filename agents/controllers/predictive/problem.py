@@ -19,6 +19,8 @@ from ...storage.mixed_water import ROOM_C
 # Weights, all relative to the price of the dearest heat. They steer the plan and are no costs.
 UNMET = 100.0
 DUMPED = 1.0
+SPILT = 0.05
+"""Free heat that finds no room costs little but the fuel that it would have saved."""
 BESIDE_CASCADE = 4.0
 """A backup's heat weighs this much more beside a cascade, which is built so that backups rest."""
 START_H = 0.005
@@ -31,6 +33,8 @@ FORECAST_RISK_PER_H = 4e-3
 SURPRISES_PER_H = 0.01
 """How often an uncertain load is taken to be two standard deviations above its forecast."""
 SURPRISE_H = 8.0
+START_MARGIN = 1.1
+"""It keeps this many times the heat that would bridge the start of a further unit."""
 LONG_PAUSE_H = 24.0
 """The usual rest of a dear unit between two runs. A cheap one rests while the tank lasts."""
 
@@ -149,6 +153,11 @@ class PlanningProblem:
         return DUMPED * self.backup_price - min(float(self.heat_prices.min()), 0.0)
 
     @cached_property
+    def spill_price(self) -> float:
+        """The same for free heat that finds no room."""
+        return SPILT * self.dearest - min(float(self.heat_prices.min()), 0.0)
+
+    @cached_property
     def _tie_break(self) -> Floats:
         per_h = TIE_BREAK_PER_H + FORECAST_RISK_PER_H * self.error
         return self.dearest * per_h * self.hours.cumsum()
@@ -162,6 +171,7 @@ class PlanningProblem:
         """They fall slightly, since heat that is lacking later may yet be found."""
         return self.unmet_price * np.linspace(1.0, 0.99, len(self.hours))
 
+    @cached_property
     def steering_costs(self) -> list[Floats]:
         """The curves' costs, with ties broken by time and priority, and outages priced out."""
         usual = self.usual_prices
@@ -242,7 +252,17 @@ class PlanningProblem:
                 expose(1 / unit.failure_every_h, (needed_kwh + gap_kwh) * (own_kw > 0))
         unforeseen_kw = beyond(high_kw, np.maximum(all_kw, load_kw))
         needed_kwh = unforeseen_kw * (SURPRISE_H if self.error else hours)
-        needed_kwh = needed_kwh + beyond(high_kw, lit_kw) * self.backup_start_h
+        needed_kwh = needed_kwh + beyond(high_kw, lit_kw) * self.backup_start_h * START_MARGIN
         # Even for a known load the dispatcher lights another unit when the tank is that low.
         expose(SURPRISES_PER_H, needed_kwh * ((high_kw > load_kw + 1e-9 * high_kw) | (lit_kw > 0)))
-        return costs
+        return costs + self._peaks_left(members)[..., None]
+
+    def _peaks_left(self, members: np.ndarray) -> Floats:
+        """The cost of known short peaks that a backup takes while a cheap unit is starting."""
+        cheap = [n for n in range(len(self.units)) if n not in self.usually_cold]
+        start_h = max(self.units[n].spec.warm_start_h for n in cheap)
+        lit_kw = self.most_kw[:, cheap] @ members[:, cheap].T
+        peak_kw = np.minimum(self.peak_kw, self.most_kw[:, cheap].sum(axis=1))[:, None]
+        lack_kwh = (peak_kw - np.maximum(lit_kw, self.load_kw[:, None])) * start_h
+        lack_kwh = np.maximum(lack_kwh - self.room_kwh - self.reserve_kwh, 0.0)
+        return self.backup_price * lack_kwh * (lit_kw > 0)
