@@ -14,7 +14,7 @@ from ...sim.series import Floats
 from .annuity import annuity, capital_schedules, carried_on, escalated
 from .financing import Loan, Sales
 from .growth import Growth
-from .not_counted import Omission, only
+from .not_counted import OF_CO2, Omission, only
 from .terms import Economics
 
 RUNNING = ("energy", "grid", "delivery", "maintenance", "ash", "carbon")
@@ -114,6 +114,8 @@ class Budget:
     lifecycle_co2_kg: float = 0.0
     damage: float = 0.0
     not_counted: list[Omission] = attrs.Factory(list)
+    electric_kwh: Mapping[str, float] = attrs.Factory(dict)
+    """What each heat pump and electric boiler draws in a year. That of a CHP or PV is negative."""
 
     def lines(self, groups: Iterable[str] = GROUPS) -> list[Line]:
         """Every item of these groups that costs or brings money."""
@@ -158,6 +160,21 @@ class Budget:
     def costs_are_unknown(self) -> bool:
         """Whether it costs nothing only because its energy has no price."""
         return bool(only(self.not_counted, ["fuel", "electricity"])) and not self.costs().any()
+
+    @property
+    def lacks_electric_co2(self) -> bool:
+        """Whether electricity has no CO2 factor, though it makes heat or is made here."""
+        unknown = only(self.not_counted, ["electricity_co2"])
+        return any(one["agent"] in self.electric_kwh for one in unknown)
+
+    @property
+    def co2_is_known(self) -> bool:
+        """Whether its CO2 can be set against another plant's.
+
+        The electricity of pumps and fans matters only where nothing else gives any CO2.
+        """
+        needed = OF_CO2[:1] if self.lifecycle_co2_kg else OF_CO2
+        return not (self.lacks_electric_co2 or only(self.not_counted, needed))
 
     @property
     def invested(self) -> float:

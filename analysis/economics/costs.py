@@ -116,6 +116,10 @@ def budget(used: Consumption, terms: Economics | None = None, *, by_month: bool 
         lifecycle_co2_kg=lifecycle / length,
         damage=_damage(used, terms, lifecycle) / length,
         not_counted=omissions(used),
+        electric_kwh={
+            name: run.total(name, "electricity_kw") / length
+            for name in (*run.having("drive_kw"), *run.panels())
+        },
     )
     return _growing(plan, run, growth) if growth else plan
 

@@ -15,6 +15,7 @@ TITLES = {
     YEARLY_COST: "Yearly cost",
 }
 COST_PATHS = (*TITLES, "economics.simulated_years", "electricity_kwh")
+CREDITED = "Costs, CO2 and primary energy are after a credit for the electricity made."
 
 
 def figure(summary: Mapping[str, Any], path: str) -> Any:
@@ -45,5 +46,4 @@ def cost_paths(summaries: Iterable[Mapping[str, Any]]) -> list[str]:
 
 def credit_line(summaries: Iterable[Mapping[str, Any]]) -> str:
     """A sentence for plants that make electricity, whose totals may even be below zero."""
-    made = any(one.get("grid", {}).get("made_kwh") for one in summaries)
-    return "Costs, CO2 and primary energy are after a credit for the electricity made." * made
+    return CREDITED * any(one.get("grid", {}).get("made_kwh") for one in summaries)

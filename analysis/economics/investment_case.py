@@ -14,6 +14,7 @@ from . import not_counted
 from .annuity import annuity_factor
 from .appraisal import Appraisal, appraise
 from .budget import FLOWS, Budget
+from .headlines import CREDITED
 from .operator_case import OperatorCase
 from .terms import Economics
 
@@ -71,14 +72,18 @@ class InvestmentCase:
         return self.project.costs(["debt service"]).tolist()
 
     @property
-    def co2_avoided_kg_per_year(self) -> float:
-        """Over the life cycle, as far as the scenarios give its factors."""
+    def co2_avoided_kg_per_year(self) -> float | None:
+        """Over the life cycle, as far as the scenarios give its factors.
+
+        None if a plant makes heat from electricity, or makes electricity, with no factor for it.
+        """
+        if self.project.lacks_electric_co2 or self.baseline.lacks_electric_co2:
+            return None
         return self.baseline.lifecycle_co2_kg - self.project.lifecycle_co2_kg
 
     @property
     def co2_is_known(self) -> bool:
-        both = self.project, self.baseline
-        return all(not_counted.co2_is_known(one.lifecycle_co2_kg, one.not_counted) for one in both)
+        return self.project.co2_is_known and self.baseline.co2_is_known
 
     @property
     def costs_are_known(self) -> bool:
@@ -87,11 +92,12 @@ class InvestmentCase:
 
     @property
     def not_counted_line(self) -> str:
-        """What the figures leave out, or nothing."""
-        if self.alone:
-            return not_counted.line(self.project.not_counted)
-        plants = {"the project": self.project, "the baseline": self.baseline}
-        return not_counted.line_of_cases({name: one.not_counted for name, one in plants.items()})
+        """What the figures leave out, and what they are credited with, or nothing."""
+        plants = {"the project": self.project}
+        plants |= {} if self.alone else {"the baseline": self.baseline}
+        line = not_counted.line_of_cases({name: one.not_counted for name, one in plants.items()})
+        made = any(kwh < 0 for one in plants.values() for kwh in one.electric_kwh.values())
+        return f"{line} {CREDITED * made}".strip()
 
     @property
     def yearly_gain(self) -> float:
@@ -102,7 +108,7 @@ class InvestmentCase:
     def cost_per_tonne_co2(self) -> float | None:
         """The investor's level yearly loss for each tonne avoided; negative if it is a gain."""
         avoided = self.co2_avoided_kg_per_year
-        if avoided <= 1e-9 * self.baseline.lifecycle_co2_kg:
+        if avoided is None or avoided <= 1e-9 * abs(self.baseline.lifecycle_co2_kg):
             return None
         return -self.yearly_gain / (avoided / 1000)
 
@@ -172,7 +178,7 @@ def _plant(budget: Budget) -> dict[str, Any]:
         "levelised_cost_per_kwh": budget.levelised_cost_per_kwh(),
         "delivered_kwh_per_year": budget.delivered_kwh,
         "delivered_kwh_by_year": budget.heat_kwh().tolist(),
-        "lifecycle_co2_kg_per_year": budget.lifecycle_co2_kg,
+        "lifecycle_co2_kg_per_year": None if budget.lacks_electric_co2 else budget.lifecycle_co2_kg,
         "not_counted": budget.not_counted,
         "costs": [
             {"group": line.group, "name": line.name, "amounts": (line.amounts + 0.0).tolist()}

@@ -138,14 +138,6 @@ def is_unknown(path: str, value: float | None, left_out: Iterable[Omission]) -> 
     return value == 0 and bool(only(left_out, _PARTS.get(path, ())))
 
 
-def co2_is_known(kg: float, left_out: Iterable[Omission]) -> bool:
-    """Whether a plant's CO2 can be set against another's.
-
-    A factor missing for electricity matters only where nothing else gives any CO2.
-    """
-    return not only(left_out, OF_CO2[:1] if kg else OF_CO2)
-
-
 def known(summary: Mapping[str, Any], path: str) -> float | None:
     """A figure of a summary, or None if it is unknown."""
     value = figure(summary, path)

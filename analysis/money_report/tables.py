@@ -83,8 +83,8 @@ def indicators(case: InvestmentCase) -> Table:
     ]
     if case.alone:
         return Table([], rows, "Indicators")
-    if case.co2_is_known:
-        rows.append(["CO2 avoided", f"{case.co2_avoided_kg_per_year / 1000:z,.1f} t a year"])
+    if case.co2_is_known and (avoided_kg := case.co2_avoided_kg_per_year) is not None:
+        rows.append(["CO2 avoided", f"{avoided_kg / 1000:z,.1f} t a year"])
         gain = " (a gain)" if per_tonne is not None and per_tonne < 0 else ""
         cost = remarks.get("cost_per_tonne_co2") or money(per_tonne or 0.0, currency) + gain
         rows.append(["Cost per tonne avoided", cost])

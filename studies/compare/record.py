@@ -46,7 +46,7 @@ def _account(run: Run) -> dict[str, Any]:
         "terms": as_table(plan.economics),
         "lines": plan.lines(FLOWS),
         "heat_kwh": plan.heat_kwh(),
-        "co2_kg": plan.lifecycle_co2_kg,
+        "co2_kg": plan.lifecycle_co2_kg if plan.co2_is_known else None,
         "has_pv": bool(run.panels()),
         "loss_share": loss_share(run),
         "connected": plan.growth.connected if plan.growth else None,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...analysis.economics.annuity import annuity, discount_factors
 from ...analysis.economics.budget import FLOWS, GROUPS, Line
-from ...analysis.economics.not_counted import Omission, co2_is_known, only
+from ...analysis.economics.not_counted import Omission, only
 from ...analysis.economics.terms import Economics, economics_of
 from ...sim.series import Floats, floats
 
@@ -33,13 +33,13 @@ class Variant:
         for group, name, amounts, rise in (line for one in accounts for line in one["lines"]):
             before = sums[group, name].amounts if (group, name) in sums else 0.0
             sums[group, name] = Line(group, name, before + floats(amounts) / len(accounts), rise)
-        co2_kg = float(np.mean([one["co2_kg"] for one in accounts]))
+        co2_kg = [one["co2_kg"] for one in accounts]
         return cls(
             title,
             economics_of({"economics": accounts[0]["terms"]}),
             sorted(sums.values(), key=lambda line: FLOWS.index(line.group)),
             np.mean([one["heat_kwh"] for one in accounts], axis=0),
-            co2_kg if co2_is_known(co2_kg, left_out) else None,
+            None if None in co2_kg else float(np.mean(co2_kg)),
             left_out,
             accounts[0],
         )

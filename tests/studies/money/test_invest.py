@@ -91,6 +91,32 @@ def test_a_heat_pump_with_no_factor_for_electricity_avoids_an_unknown_amount_of_
     assert invest(oil.changed(pump | {"fuels.electricity.co2_kg_per_kwh": 0}), oil).co2_is_known
 
 
+@pytest.mark.parametrize("pump_kw", [12, 0.1])
+def test_co2_is_null_as_json_even_if_a_boiler_with_a_factor_helps_the_heat_pump(pump_kw):
+    oil = house(1000, "oil", 0.1, {"period.end": date(2025, 1, 3)}, co2=0.3)
+    pump = {"heat_pumps.air": {"max_kw": pump_kw, "cop": 3}, "fuels.electricity.price_per_kwh": 0.2}
+    found = invest(oil.changed(pump), oil).to_dict()
+    assert found["co2_avoided_kg_per_year"] is found["cost_per_tonne_co2"] is None
+    assert found["project"]["lifecycle_co2_kg_per_year"] is None
+    assert found["baseline"]["lifecycle_co2_kg_per_year"] > 0
+    assert found["remarks"]["cost_per_tonne_co2"] == UNKNOWN_CO2
+
+
+def test_boilers_keep_their_co2_as_numbers_if_only_their_pumps_lack_a_factor():
+    oil = house(1000, "oil", 0.1, {"boilers.main.efficiency": 1}, co2=0.3)
+    better = oil.changed({"fuels.oil.co2_kg_per_kwh": 0.2, "boilers.main.electricity_share": 0.01})
+    case = invest(better, oil)
+    assert case.to_dict()["co2_avoided_kg_per_year"] == pytest.approx(100)
+    assert "CO2 of electricity" in case.not_counted_line and "credit" not in case.not_counted_line
+
+
+def test_a_project_with_pv_says_that_its_figures_are_after_a_credit():
+    days = {"period.end": date(2025, 1, 3), "weather.preset": "rome", "grid": {}}
+    oil = house(1000, "oil", 0.1, days | {"fuels.electricity.price_per_kwh": 0.2}, co2=0.3)
+    case = invest(oil.changed({"pv.roof.peak_kw": 5}), oil)
+    assert "after a credit" in case.not_counted_line and case.co2_avoided_kg_per_year is None
+
+
 def test_plants_that_differ_only_by_rounding_save_nothing():
     case = invest(house(1000, "gas", 0.1 + 0.2), house(1000, "gas", 0.3))
     assert "no money flows" in case.remarks["irr"]
