@@ -160,6 +160,9 @@ class Simulation:
         """A request touches only circuits upstream, which join those still to be asked."""
         unsettled = self.unsettled
         self.ask_again = False
+        if len(settlers) == 1:
+            settlers[0].request()
+            return
         ranks, known = sorted(unsettled), len(unsettled)
         while ranks:
             rank = ranks.pop()

@@ -104,6 +104,9 @@ class _Strategy:
         self._edges_s: list[float] = prices.edges_s.tolist()
         self._rows: list[list[float]] = prices.alone.tolist()
         self._wearing = np.flatnonzero(prices.start_per_kw.any(axis=0)).tolist()
+        self._starts: dict[int, list[float]] = {
+            n: (prices.start_per_kw[:, n] / RUN_H).tolist() for n in self._wearing
+        }
         self._marginal = prices.marginal(self._demand, floats(self._hours_s)).tolist()
         self._ways: dict[Hashable, tuple[Floats, Floats]] = {}
         self._ways_from = -1
@@ -112,7 +115,7 @@ class _Strategy:
         """The prices of a step, with the starts of the units that are off."""
         prices = self._rows[step].copy() if idle else self._rows[step]
         for n in idle:
-            prices[n] += self._prices.start_per_kw.item(step, n) / RUN_H
+            prices[n] += self._starts[n][step]
         return prices
 
     def decide(self, view: View) -> Decision:
@@ -145,7 +148,7 @@ class _Strategy:
         outputs_kw = _shares(offers, total_kw, len(units))
         spared = False
         if self._wearing and store.capacity_kwh and total_kw != load_kw:
-            spared = self._spare_starts(step, outputs_kw, _shares(offers, load_kw, len(units)))
+            spared = self._spare_starts(step, outputs_kw, offers)
         setpoints, left_kw, given_kw, last, switches = Ranked(), load_kw, 0.0, None, False
         for n in order:
             unit, kw = units[n], outputs_kw[n]
@@ -192,18 +195,22 @@ class _Strategy:
             self._peak.note(now, float(bought_kw), decision.until_s - now)
         return decision
 
-    def _spare_starts(self, step: int, outputs_kw: list[float], needed_kw: list[float]) -> bool:
+    def _spare_starts(self, step: int, outputs_kw: list[float], offers: list[_Offer]) -> bool:
         """Undo each stop or start that only the tank causes, and that costs more than it gains.
 
-        ``needed_kw`` are the outputs with no tank. Say whether any was undone.
+        Say whether any was undone.
         """
         store, spared = self._agent.store, False
         for n in self._wearing:
-            unit, dearer = self._units[n], self._rows[step][n] - self._worth
-            least_kw = max(unit.min_kw, 1e-3 * unit.max_kw)
-            if unit.on and outputs_kw[n] < least_kw <= needed_kw[n]:
+            unit = self._units[n]
+            least_kw = unit.min_kw if unit.min_kw > 1e-3 * unit.max_kw else 1e-3 * unit.max_kw
+            if outputs_kw[n] >= least_kw if unit.on else not outputs_kw[n]:
+                continue
+            needed_kw = _shares(offers, self._agent.load_kw, len(outputs_kw))[n]  # with no tank
+            dearer = self._rows[step][n] - self._worth
+            if unit.on and least_kw <= needed_kw:
                 gain, kw = dearer * store.fill * store.capacity_kwh, least_kw
-            elif not unit.on and outputs_kw[n] and not needed_kw[n]:
+            elif not unit.on and not needed_kw:
                 gain, kw = -dearer * (1 - store.fill) * store.capacity_kwh, 0.0
             else:
                 continue

@@ -164,6 +164,8 @@ class TankAgent(Agent):
             return
         now = self.sim.now
         hours = (now - self._since_s) / HOUR
+        if self._replan and not hours:
+            return
         if self.leak_per_h and hours:
             kwh = change_kwh(rate_kw, self.leak_per_h, hours)
             loss_kw = self._net_kw - kwh / hours

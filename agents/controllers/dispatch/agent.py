@@ -11,10 +11,18 @@ from ...generators.unit import RUNNING, HeatUnit
 from ..allocation import Allocation
 from ..cascade import Cascade, most_kw
 from ..foresight import MEMORY_H, Peaks, Stored, is_prompt, longest_start_h, pause_h, top_fill
-from ..interface import BASE, Base, Controller, Decision, Ranked, View
+from ..interface import BASE, FOLLOW, Base, Controller, Decision, Ranked, View
 from .look_ahead import RiseStarts, TankStarts
 from .orders import Orders
-from .short_cut import ShortCut, as_ranked, first_backup, following, lead_alone, steady
+from .short_cut import (
+    ShortCut,
+    all_steady,
+    first_backup,
+    following,
+    lead_follows,
+    ranked_follower,
+    steady,
+)
 from .switching import Switching
 from .tank import NoTank, TankMarks
 from .why import BACKUP_CAUSES, NONE, Why
@@ -100,29 +108,24 @@ class Dispatcher(Agent):
             circuit.settler.on_drain = self._note_drain
 
     def dispatch(self, load_kw: float) -> float:
-        if self.circuit.alerted or not self._low_kw <= load_kw < self._high_kw:
+        asking = self.circuit.alerted or not self._low_kw <= load_kw < self._high_kw
+        if asking:
             self._ask(load_kw if load_kw > 0.0 else 0.0)
         self.load_kw = load_kw
         if self._looks_ahead:
             self._peaks.note(self.sim.now, load_kw)
+        if asking:
+            self._short_cut = self._short_cut_at_once()
         if self._short_cut is not None:
-            follower, sole, steady_kw, least_kw, top_kw, most_fill = self._short_cut
+            follower, steady_kw, least_kw, top_kw, most_fill = self._short_cut
             if follower is not None:
                 if least_kw <= load_kw <= top_kw and self.store.fill <= most_fill:
                     if load_kw - steady_kw != follower.heat_kw:
                         follower.give(load_kw - steady_kw)
                     return 0.0
             elif load_kw >= least_kw:
-                store, surplus_kw = self.store, steady_kw - load_kw
-                if (
-                    surplus_kw <= store.charge_limit_kw
-                    if surplus_kw >= 0.0
-                    else store.fill > self._marks.floor_fill
-                    and -surplus_kw <= store.discharge_limit_kw
-                    and -surplus_kw <= self._tank_starts.foreseen_kw
-                ):
-                    if sole is not None and steady_kw != sole.heat_kw:
-                        sole.give(steady_kw)
+                surplus_kw = steady_kw - load_kw
+                if self._marks.levels(surplus_kw) and -surplus_kw <= self._tank_starts.foreseen_kw:
                     return surplus_kw
         return -self._allocate().lack_kw
 
@@ -184,7 +187,6 @@ class Dispatcher(Agent):
         if decision.fills or last.fills or last.mode == "":
             self._marks.watch_asked(decision.fills)
         orders.read(decision)
-        self._short_cut = self._short_cut_at_once()
 
     def _cause_of_mode(self, last: Decision) -> int | None:
         """A unit's event that merely falls on the start, or on a step of the load, is none."""
@@ -262,42 +264,55 @@ class Dispatcher(Agent):
 
     def _short_cut_at_once(self) -> ShortCut | None:
         """For a new decision, which may need no allocation at all."""
-        orders, asked = self._orders, self._orders.decision.setpoints
+        orders, units, load_kw = self._orders, self.units, self.load_kw
+        asked, setpoints = orders.decision.setpoints, orders.setpoints
         if self._backup_cause or self._marks.charging or orders.joint_setpoint is not None:
             return None
-        if type(asked) is Ranked:
-            if not (self._prompt and asked.exact and self.load_kw > 0.0):
-                return None
+        if self._prompt and type(asked) is Ranked and asked.exact and load_kw > 0.0:
             steady_kw = self._switching.carry_out_exactly(asked.follower, self._backups)
             if steady_kw is None:
                 return None
             return following(asked.follower, steady_kw) if asked.follower else steady(steady_kw)
-        found = lead_alone(self.units, orders.setpoints, self.store.capacity_kwh > 0.0)
-        if found is None or not self._looks_ahead:
-            return found
-        # No start can be due while the lead covers the load, but for a rise.
-        follower, sole, steady_kw = found[:3]
-        if self._tank_starts.kept or not (follower or (sole and steady_kw >= self.load_kw)):
+        if setpoints.get(units[0]) is FOLLOW:
+            short_cut = lead_follows(units, setpoints, self.store.capacity_kwh > 0.0)
+            return None if short_cut and self._looks_ahead and self._may_start() else short_cut
+        if (found := all_steady(units, setpoints)) is None:
             return None
-        if self._rise_starts and self._rise_starts.meet():
+        short_cut, changes = found
+        steady_kw, least_kw = short_cut[1], short_cut[2]
+        if load_kw < least_kw or not self._marks.levels(steady_kw - load_kw):
             return None
-        self._tank_starts.rest()
-        return found
+        for unit in self._backups:
+            if unit.on:
+                return None  # an allocation logs why it gives heat
+        if self._looks_ahead and self._may_start(load_kw - steady_kw, idle=not steady_kw):
+            return None
+        for unit, kw in changes:
+            unit.give(kw)
+        return short_cut
+
+    def _may_start(self, lack_kw: float = 0.0, idle: bool = False) -> bool:
+        """Whether a start may be due, for a rise or because the tank makes up this lack."""
+        peak_kw = self._peaks.highest(self.sim.now, MEMORY_H)[0] if idle else 0.0
+        if not self._tank_starts.are_far(lack_kw, peak_kw):
+            return True
+        return bool(self._rise_starts and self._rise_starts.meet())
 
     def _short_cut_after(self, plan: Allocation) -> ShortCut | None:
         """For the loads that follow an allocation."""
         orders, units, cause = self._orders, self.units, self._backup_cause
-        asked, has_tank = orders.decision.setpoints, self.store.capacity_kwh > 0.0
+        asked, setpoints = orders.decision.setpoints, orders.setpoints
         if plan.kept or orders.joint_setpoint is not None:
             return None
         if self._rise_starts and self._rise_starts.awaited:
             return None
         if cause and not (self._cascade or type(asked) is Ranked):
-            return first_backup(units, orders.setpoints, plan, cause, self._marks)
+            return first_backup(units, setpoints, plan, cause, self._marks)
         if cause or self._marks.charging:
             return None
-        if type(asked) is not Ranked:
-            return lead_alone(units, orders.setpoints, has_tank)
-        if self._cascade or (self._looks_ahead and asked.follower):
-            return None
-        return as_ranked(units, orders.setpoints, plan, asked.follower, has_tank)
+        if type(asked) is Ranked and (follower := asked.follower):
+            return None if self._looks_ahead else ranked_follower(units, setpoints, plan, follower)
+        if setpoints.get(units[0]) is FOLLOW:
+            return lead_follows(units, setpoints, self.store.capacity_kwh > 0.0)
+        found = all_steady(units, setpoints)
+        return found[0] if found and not found[1] else None

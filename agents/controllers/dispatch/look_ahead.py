@@ -114,10 +114,29 @@ class TankStarts:
         self.kept = plan.kept
         self._marks.watch_due(fills)
 
-    def rest(self) -> None:
-        """A running unit covers the load, so no start is due before the tank is drawn on again."""
-        self.foreseen_kw = 0.0
-        self._marks.watch_due(())
+    def are_far(self, lack_kw: float, peak_kw: float) -> bool:
+        """Whether no start is near while the units are steady. If so, this does as `review`.
+
+        ``peak_kw`` is the recent peak if no unit is on, and else 0.
+        """
+        capacity_kwh = self._plant.store.capacity_kwh
+        self.foreseen_kw = kwh = 0.0
+        if lack_kw > 0.0 or (peak_kw and capacity_kwh):
+            kwh = self._far_kwh(max(lack_kw, 0.0), peak_kw)
+        if kwh is None or self.kept:
+            return False
+        self._marks.watch_due((kwh / capacity_kwh,) if 0.0 < kwh < capacity_kwh else ())
+        return True
+
+    def _far_kwh(self, drain_kw: float, peak_kw: float) -> float | None:
+        """The heat that outlasts any start, even at twice this draw. None if the tank has less."""
+        store = self._plant.store
+        loss_kw = store.leak_per_h * store.capacity_kwh
+        far_kwh = max(2.0 * drain_kw + loss_kw, peak_kw) * self._start_h
+        if store.fill * store.capacity_kwh * (1 - 1e-9) <= far_kwh:
+            return None
+        self.foreseen_kw = 2.0 * drain_kw if self._start_h else inf
+        return far_kwh
 
     def relieve(self, leaving: HeatUnit, why: str, stored: Stored) -> bool:
         """Start the units that are to take over from this one, and say whether they can now."""
@@ -145,13 +164,10 @@ class TankStarts:
         self.foreseen_kw = drain_kw = max(plan.lack_kw + dying_kw, 0.0)
         if not (idle or (drain_kw and (stored.free_kw or dying_kw))):
             return 0.0
-        loss_kw = plant.store.leak_per_h * stored.capacity_kwh
-
-        held_kwh = stored.tank_kwh * (1 - 1e-9)
-        far_kwh = max(2 * drain_kw + loss_kw, stored.peak_kw if idle else 0.0) * self._start_h
-        if held_kwh > far_kwh:
-            self.foreseen_kw = 2 * drain_kw if self._start_h else inf
+        if (far_kwh := self._far_kwh(drain_kw, stored.peak_kw if idle else 0.0)) is not None:
             return far_kwh
+        loss_kw = plant.store.leak_per_h * stored.capacity_kwh
+        held_kwh = stored.tank_kwh * (1 - 1e-9)
         ahead = allocate_ahead(units, orders.setpoints, max(load_kw, 1e-9 * stored.peak_kw), stored)
         next_kwh = 0.0
         for unit in ahead.called:

@@ -8,22 +8,25 @@ from typing import TypeAlias
 
 from ....sim.ports import ROUNDING
 from ...generators.unit import RUNNING, HeatUnit
-from ..allocation import JOIN, Allocation, Join, Setpoints
-from ..interface import FOLLOW, STAND_BY, AtLeast, Follow, Setpoint
+from ..allocation import JOIN, Allocation, Setpoints, rests
+from ..interface import FOLLOW, AtLeast
 from .tank import TankMarks
 from .why import LOW_LOAD, PEAK
 
-ShortCut: TypeAlias = tuple[HeatUnit | None, HeatUnit | None, float, float, float, float]
-"""A follower, a sole unit, the steady kW, the least load, and a follower's most load and fill.
+ShortCut: TypeAlias = tuple[HeatUnit | None, float, float, float, float]
+"""A follower, the kW of the steady units, the least load, and a follower's most load and fill.
 
-A follower gives what the steady kW leave, and with none the tank does. A sole unit is set to the
-steady kW. This is read at each settlement, and a plain tuple is the fastest to read.
+The follower gives what the steady units leave, and with none the tank does. This is read at each
+settlement, and a plain tuple is the fastest to read.
 """
 
+Changes: TypeAlias = list[tuple[HeatUnit, float]]
+"""The units whose output is not yet what is asked, each with that kW."""
 
-def steady(kw: float, sole: HeatUnit | None = None, least_kw: float = -inf) -> ShortCut:
+
+def steady(kw: float, least_kw: float = -inf) -> ShortCut:
     """The units give this much, and the tank does the rest."""
-    return None, sole, kw, least_kw, inf, inf
+    return None, kw, least_kw, inf, inf
 
 
 def following(
@@ -32,34 +35,45 @@ def following(
     """One unit gives what the steady ones leave. When its limits change, it alerts its circuit."""
     least_kw = steady_kw + unit.min_kw if unit.min_kw else nextafter(steady_kw, inf)
     most_kw = steady_kw + unit.max_kw
-    return unit, None, steady_kw, least_kw, most_kw if most_kw < below_kw else below_kw, most_fill
+    return unit, steady_kw, least_kw, most_kw if most_kw < below_kw else below_kw, most_fill
 
 
-def lead_alone(units: list[HeatUnit], setpoints: Setpoints, has_tank: bool) -> ShortCut | None:
-    """The usual case: no unit but the first is on or asked for."""
+def all_steady(units: list[HeatUnit], setpoints: Setpoints) -> tuple[ShortCut, Changes] | None:
+    """Just those units run that are asked for some kW, and each can give them."""
+    steady_kw, least_kw, changes = 0.0, -inf, []
+    for unit in units:
+        setpoint = setpoints.get(unit, 0.0)
+        kw = setpoint.kw if isinstance(setpoint, AtLeast) else setpoint
+        if not kw:
+            if unit.on or unit.floor_kw:
+                return None
+            continue
+        if kw is FOLLOW or kw is JOIN or unit.phase != RUNNING:
+            return None
+        if not unit.min_kw <= kw <= unit.max_kw:
+            return None
+        if unit.floor_kw and kw != unit.min_kw and isinstance(setpoint, AtLeast):
+            least_kw = max(least_kw, unit.min_kw)  # below that, its burn may have to be stretched
+        if kw != unit.heat_kw:
+            changes.append((unit, kw))
+        steady_kw += kw
+    return (None, steady_kw, least_kw, inf, inf), changes
+
+
+def lead_follows(units: list[HeatUnit], setpoints: Setpoints, has_tank: bool) -> ShortCut | None:
+    """The first unit is to follow the load, and no other is on or asked for."""
     lead = units[0]
     for unit in units:
-        if unit is not lead and (unit.on or unit.floor_kw or _kw(setpoints.get(unit))):
-            return None
-    setpoint = setpoints.get(lead)
-    kw = _kw(setpoint)
+        if unit is not lead:
+            setpoint = setpoints.get(unit)
+            if unit.on or unit.floor_kw or (setpoint and not rests(setpoint)):
+                return None
     if lead.phase != RUNNING:
-        # With no tank, a follower that is off rests just while there is no load.
-        asked = kw and (has_tank or kw is not FOLLOW)
-        return None if lead.on or lead.floor_kw or asked else steady(0.0)
-    if kw is FOLLOW or kw is JOIN:
-        if lead.cycles and lead.keeps_low_load and not has_tank:
-            return lead, None, 0.0, nextafter(0.0, inf), lead.max_kw, inf
-        return following(lead)
-    if not kw or not lead.min_kw <= kw <= lead.max_kw:
-        return None
-    if lead.floor_kw and isinstance(setpoint, AtLeast) and kw != lead.min_kw:
-        return None  # its burn may have to be stretched
-    return steady(kw, lead)
-
-
-def _kw(setpoint: Setpoint | Join | None) -> float | Follow | Join | None:
-    return setpoint.kw if isinstance(setpoint, AtLeast) else setpoint
+        # With no tank, it rests just while there is no load.
+        return None if lead.on or lead.floor_kw or has_tank else steady(0.0)
+    if lead.cycles and lead.keeps_low_load and not has_tank:
+        return lead, 0.0, nextafter(0.0, inf), lead.max_kw, inf
+    return following(lead)
 
 
 def first_backup(
@@ -82,26 +96,13 @@ def first_backup(
     return None
 
 
-def as_ranked(
-    units: list[HeatUnit],
-    setpoints: Setpoints,
-    plan: Allocation,
-    follower: HeatUnit | None,
-    has_tank: bool,
+def ranked_follower(
+    units: list[HeatUnit], setpoints: Setpoints, plan: Allocation, follower: HeatUnit
 ) -> ShortCut | None:
-    """Every unit gives just what its ranked set-point asks for."""
-    if plan.called or plan.cycling:
+    """The unit that ranked set-points name follows the load, and all others are steady."""
+    if plan.called or plan.cycling or plan.lack_kw or follower.phase != RUNNING or follower.cycles:
         return None
-    if follower is not None and (plan.lack_kw or follower.phase != RUNNING):
+    found = all_steady([unit for unit in units if unit is not follower], setpoints)
+    if found is None or found[1] or any(unit.floor_kw for unit in units):
         return None
-    steady_kw = 0.0
-    for unit in units:
-        setpoint = setpoints.get(unit, STAND_BY)
-        may_cycle = unit.cycles and (unit is follower or not has_tank)
-        if unit.floor_kw or may_cycle or not isinstance(setpoint, AtLeast):
-            return None
-        if unit is not follower:
-            if unit.heat_kw != setpoint.kw or unit.on != (setpoint.kw > 0):
-                return None
-            steady_kw += unit.heat_kw
-    return steady(steady_kw) if follower is None else following(follower, steady_kw)
+    return following(follower, found[0][1])

@@ -49,6 +49,13 @@ class TankMarks:
         self._asked_fills: Sequence[float] = ()
         self._due_fills: tuple[float, ...] = ()
 
+    def levels(self, surplus_kw: float) -> bool:
+        """Whether the tank can take this surplus now, or may make up this lack."""
+        store = self._store
+        if surplus_kw >= 0.0:
+            return surplus_kw <= store.charge_limit_kw
+        return store.fill > self.floor_fill and -surplus_kw <= store.discharge_limit_kw
+
     def watch_asked(self, fills: Sequence[float]) -> None:
         """Watch the fills that the controller names."""
         self._asked_fills = fills

@@ -116,8 +116,8 @@ class TwoNodeBuilding:
         """How much of the coming time a straight line follows the air to within some kelvin."""
         fast_k = abs(self._fast * self._fast_ratio)
         # A chord strays by at most f'' h² / 8, and from a decay by no more than its whole size.
-        slow_bend = abs(self._slow * self._slow_ratio) * self._slow_rate**2
-        if fast_k + slow_bend * within_h**2 / 8 <= kelvin:
+        slow_bend = abs(self._slow * self._slow_ratio) * (self._slow_rate * self._slow_rate)
+        if fast_k + slow_bend * (within_h * within_h) / 8.0 <= kelvin:
             return within_h
         return min(within_h, sqrt(8 * kelvin / (fast_k * self._fast_rate**2 + slow_bend)))
 
@@ -130,7 +130,7 @@ class TwoNodeBuilding:
         speed = abs(self._fast * self._fast_rate + self._slow * self._slow_rate)
         if not speed:
             return inf
-        long_h, short_h = kelvin / (0.3 * speed), sqrt(8 * kelvin / (speed * self._pull_per_h))
+        long_h, short_h = kelvin / (0.3 * speed), sqrt(8.0 * kelvin / (speed * self._pull_per_h))
         return long_h if long_h > short_h else short_h
 
     def extra_kw(self, target_c: float, hours: float) -> float:

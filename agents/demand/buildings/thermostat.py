@@ -187,10 +187,10 @@ class HeatedBuilding(Agent):
         while self._until_s <= now + SAME_INSTANT_S and self._until_s < self._end_s:
             self._take_conditions()
         # At a crossing the air is on its mark, whatever the rounding of the clock has made of it.
-        air_c = self._mark_c if now >= self._crossing_s - SAME_INSTANT_S / 2 else rooms.air_c
+        air_c = self._mark_c if now >= self._crossing_s - 0.5 * SAME_INSTANT_S else rooms.air_c
         above_k, band_k = air_c - self._setpoint_c, self._half_band_k
         self._holding = False
-        short = self.circuit.share < 1
+        short = self.circuit.share < 1.0
         if not band_k and (self._setpoint_c > UNHEATED_C if short else abs(above_k) <= SAME_K):
             kw = self._hold(short)
             calling = short and kw >= self._emitter_kw
@@ -256,13 +256,13 @@ class HeatedBuilding(Agent):
             until_s = self._next_beat_s()
         else:
             hours = rooms.holding_hours(self._stray_k)
-            longest_s = HOUR if hours >= 1 else max(HOUR * hours, _SHORTEST_HOLD_S)
+            longest_s = HOUR if hours >= 1.0 else max(HOUR * hours, _SHORTEST_HOLD_S)
             # Equal parts of the time that is left, so that no sliver remains.
             parts = ceil((self._until_s - now) / longest_s)
             until_s = now + (self._until_s - now) / parts if parts > 1 else self._until_s
         self._holding, self._hold_until_s = True, until_s
         self._wanted_kw = kw = rooms.extra_kw(self._setpoint_c, (until_s - now) / HOUR)
-        return 0.0 if kw < 0 else kw if kw < self._emitter_kw else self._emitter_kw
+        return 0.0 if kw < 0.0 else kw if kw < self._emitter_kw else self._emitter_kw
 
     def _next_beat_s(self) -> float:
         return min(next_beat_s(self.sim.now, self._beat_s), self._until_s)
