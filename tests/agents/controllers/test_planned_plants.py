@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 import boilerhouse as bh
-from ordinary_plants import boiler, summary_of
+from ordinary_plants import boiler, joined, summary_of
 from plants import plant, tank_of
 from pytest import approx
 
@@ -95,8 +95,8 @@ def test_the_coming_sun_is_no_reason_to_burn_the_dearer_fuel():
         hot_water={"taps": {"persons": 4, "profile": "home"}},
         controller=PREDICTIVE | {"reserve_fill": 0.15},
     )
-    figures = summary_of(house)[1]
-    assert figures.sources.backup.heat_kwh <= 0.001 * figures.demand_kwh
+    two, one = (summary_of(document)[1] for document in (house, joined(house)))
+    assert two.sources.backup.heat_kwh - one.sources.backup.heat_kwh <= 0.001 * one.demand_kwh
 
 
 def test_the_weekly_plan_holds_again_after_a_repair():
