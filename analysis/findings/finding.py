@@ -13,6 +13,8 @@ from ..figures.recorded import known, parts, recorded
 
 LISTED = 10
 """A finding lists its longest or largest spells, up to this many."""
+SEASON_DAYS = 150
+"""Sizes and a seasonal COP are judged only in a run of at least these days."""
 
 Spans = Sequence[tuple[float, float]]
 
@@ -78,6 +80,16 @@ def _hours(spans: Spans | Floats) -> Floats:
 
 def hours_of(spans: Spans) -> float:
     return float(_hours(spans).sum())
+
+
+def paired(run: Run, edges_s: Sequence[float]) -> Spans:
+    """The spans of instants that begin and end one in turn. The run's end closes the last."""
+    return list(zip(edges_s[::2], [*edges_s[1::2], run.calendar.duration_s], strict=False))
+
+
+def charges_a_tank(run: Run, circuit: str) -> bool:
+    controllers = run.controllers(circuit).values()
+    return bool(run.stores(circuit)) and any(facts.get("charges_tank") for facts in controllers)
 
 
 def base_of(controller: Controller) -> list[str]:

@@ -1,14 +1,15 @@
 """Findings on heat pumps: a lift that is too high for them, or for a good COP."""
 
+import re
 from collections.abc import Iterator
 
 from ...sim.run import Run
 from ...sim.series import HOUR
 from ..figures.energy import heat_pumps, output, sources
-from .finding import Finding, days_of, either, energy, hours_of, spells
+from .finding import SEASON_DAYS, Finding, Spans, days_of, either, energy, hours_of, spells
 
-LEAST_COP, SEASON_DAYS, MAIN_SHARE = 2.5, 150, 0.1
-"""A COP is poor below this, in a run of at least these days, with this share of the heat."""
+LEAST_COP, MAIN_SHARE = 2.5, 0.1
+"""A COP is poor below this, with this share of the heat."""
 PAUSE_SHARE = 0.1
 """Pauses, starts and standing are named if they take this share of its electricity."""
 OUT_SHARE = 0.05
@@ -20,18 +21,24 @@ def out_of_range(run: Run) -> Iterator[Finding]:
     for name in heat_pumps(run):
         own = {number: event for number, event in enumerate(run.log) if event.agent == name}
         back_s = {event.cause: event.time_s for event in own.values() if event.event == "back"}
-        spans, hours = [], {}
-        for number, event in own.items():
-            if event.event == "out_of_range":
-                spans.append((event.time_s, back_s.get(number, end_s)))
-                hours[event.reason] = hours.get(event.reason, 0.0) + hours_of(spans[-1:])
+        reasons = {n: event.reason for n, event in own.items() if event.event == "out_of_range"}
+        spans = [(own[number].time_s, back_s.get(number, end_s)) for number in reasons]
         if (out_h := hours_of(spans)) <= OUT_SHARE * end_s / HOUR:
             yield Finding(name, out_h)
             continue
         text = f"{name} could not run for {spells(spans)}. Most often it was "
-        text += f"{max(hours, key=hours.__getitem__)}."
+        text += f"{_commonest(list(reasons.values()), spans)}."
         remedy = either(_cooler(run, name), "choose a heat pump with a wider range")
         yield Finding(name, out_h, text, remedy, spans)
+
+
+def _commonest(reasons: list[str], spans: Spans) -> str:
+    """The reason of the most hours. Those that differ only in their temperatures count as one."""
+    alike: dict[str, list[tuple[float, str]]] = {}
+    for reason, (start_s, end_s) in zip(reasons, spans, strict=True):
+        said = reason.partition(" (since ")[0]
+        alike.setdefault(re.sub(r"[-\d.]+", "", said), []).append((end_s - start_s, said))
+    return max(max(alike.values(), key=lambda some: sum(lasted_s for lasted_s, _ in some)))[1]
 
 
 def _cooler(run: Run, name: str) -> str:

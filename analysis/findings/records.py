@@ -9,8 +9,8 @@ from ...sim.series import HOUR, Steps, combine
 from ...sim.vocabulary import RUNNING
 from ...sim.words import amount
 from ..figures.recorded import known, parts, recorded_means, zeroed
-from .finding import Finding, either, energy, more_storage
-from .units import LOW_HOURS, LOW_LOAD, LOW_SHARE, OVERSIZE, POOR_SHARE, SEASON_DAYS
+from .finding import SEASON_DAYS, Finding, either, energy, more_storage
+from .units import LOW_HOURS, LOW_LOAD, LOW_SHARE, OVERSIZE, POOR_SHARE
 
 USUAL_EFFICIENCY = 0.9
 """That of a boiler at full load, where the scenario states none."""

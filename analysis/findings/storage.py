@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...sim.run import Run
 from ...sim.series import HOUR, Steps
-from .finding import Finding, either, energy, hours_of, spells
+from .finding import Finding, either, energy, hours_of, paired, spells
 
 UNUSED_CYCLES = 0.05
 """A tank is unused if it gives less than this share of its capacity in the whole run."""
@@ -69,7 +69,7 @@ def dry_silos(run: Run) -> Iterator[Finding]:
         for event in run.log:
             if event.agent == name and event.event == ("delivery" if len(edges) % 2 else "empty"):
                 edges.append(event.time_s)
-        if spans := list(zip(edges[::2], [*edges[1::2], run.calendar.duration_s], strict=False)):
+        if spans := paired(run, edges):
             remedy = either(
                 "raise the reorder level",
                 "enlarge the silo",

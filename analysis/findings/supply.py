@@ -9,11 +9,24 @@ from ...sim.series import HOUR, Steps, add, combine
 from ...sim.vocabulary import OUTAGES, PHASES
 from ...sim.words import amount
 from ..figures.buildings import COLD_KH, NOTICED_K
-from .finding import Finding, base_of, days_of, either, energy, hours_of, more_storage, spells
+from .finding import (
+    Finding,
+    base_of,
+    charges_a_tank,
+    days_of,
+    either,
+    energy,
+    hours_of,
+    more_storage,
+    paired,
+    spells,
+)
 
 COLD_SHARE = 0.01
 """Rooms are cold if they are noticeably so for this share of the run, or by `COLD_KH` a year."""
 MOST_COLD = 5
+DUMPED_SHARE = 1e-4
+"""Dumped heat is not worth a word below this share of the demand."""
 OFF, STARTING, DOWN = map(PHASES.index, ("off", "starting", "down"))
 
 
@@ -119,9 +132,13 @@ def _against_cold(run: Run, building: str, below: Steps) -> str:
 def dumped_heat(run: Run) -> Iterator[Finding]:
     for name in run.having("dumped_kw"):
         dumped = run.steps(name, "dumped_kw")
-        if spans := dumped.spans():
-            text = f"{energy(dumped.total())} of heat were dumped, over {spells(spans)}."
-            yield Finding(name, dumped.total(), text, _against_dumping(run, name), spans, dumped)
+        if not (spans := dumped.spans()):
+            continue
+        if (kwh := dumped.total()) < DUMPED_SHARE * run.plant_total("demand_kw"):
+            yield Finding(name, kwh)
+            continue
+        text = f"{energy(kwh)} of heat were dumped, over {spells(spans)}."
+        yield Finding(name, kwh, text, _against_dumping(run, name), spans, dumped)
 
 
 def _against_dumping(run: Run, circuit: str) -> str:
@@ -130,9 +147,8 @@ def _against_dumping(run: Run, circuit: str) -> str:
     if combine(np.minimum, heat, dumping).total() < dumping.total() / 2:
         room = "Enlarge the tank" if run.stores(circuit) else "Add a tank"
         return f"Most came from sources that no controller stops. {room}, or reduce them."
-    charged = any(facts.get("charges_tank") for facts in run.controllers(circuit).values())
     return either(
-        charged and bool(run.stores(circuit)) and "stop the units before the tank is full",
+        charges_a_tank(run, circuit) and "stop the units before the tank is full",
         more_storage(run, circuit),
         any(facts["min_kw"] for facts in units.values()) and "choose a unit with a lower min_kw",
     )
@@ -150,7 +166,7 @@ def fallback(run: Run) -> Iterator[Finding]:
             if (event.numbers["mode"] == "fallback") != len(own) % 2:
                 own.append(event.time_s)
     for name, own in edges.items():
-        spans = list(zip(own[::2], [*own[1::2], run.calendar.duration_s], strict=False))
+        spans = paired(run, own)
         if hours := hours_of(spans):
             why = "; ".join(list(filter(None, reasons.get(name, ())))[:2])
             text = (

@@ -10,7 +10,18 @@ from ...sim.vocabulary import RUNNING, SWITCHES
 from ...sim.words import amount
 from ..figures.energy import by_fuel, markets
 from ..figures.recorded import parts
-from .finding import Finding, Spans, base_of, days_of, either, energy, more_storage
+from .finding import (
+    SEASON_DAYS,
+    Finding,
+    Spans,
+    base_of,
+    charges_a_tank,
+    days_of,
+    either,
+    energy,
+    more_storage,
+    paired,
+)
 
 SHORT_BURN_H = {True: 1.0, False: 1 / 6}
 """A burn is short below this: for a boiler on renewable (solid) fuel, and for any other."""
@@ -22,8 +33,8 @@ DAILY_STARTS, LEAST_STARTS = {True: 4, False: 12}, 20
 """Starts are many above this mean a day, on renewable fuel and on any other, from this count."""
 LOW_LOAD, LOW_HOURS, LOW_SHARE = 0.3, 24.0, 0.25
 """Long running at low load is this many hours, and this share of all, below this much of max."""
-OVERSIZE, SEASON_DAYS = 2.0, 150
-"""A unit is oversized above this multiple of the peak, in a run of at least these days."""
+OVERSIZE = 2.0
+"""A unit is oversized above this multiple of the peak."""
 BATCH_LOAD = 0.6
 """A unit fires in batches if its mean output while it runs is this share of its maximum."""
 POOR_SHARE, MAIN_SHARE = 0.85, 0.1
@@ -39,11 +50,7 @@ def _burns(run: Run) -> dict[str, Spans]:
         # A window can open in a burn, whose length is then not known.
         if times is not None and event.event in (SWITCHES if times else SWITCHES[:1]):
             times.append(event.time_s)
-    end_s = run.calendar.duration_s
-    return {
-        name: list(zip(times[::2], [*times[1::2], end_s], strict=False))
-        for name, times in switches.items()
-    }
+    return {name: paired(run, times) for name, times in switches.items()}
 
 
 def on_renewable_fuel(run: Run, unit: str) -> bool:
@@ -69,10 +76,9 @@ def _smaller(run: Run, unit: str) -> str:
 
 def _against_starts(run: Run, unit: str) -> str:
     circuit = run.agents[unit]["circuit"]
-    charged = any(facts.get("charges_tank") for facts in run.controllers(circuit).values())
     return either(
         more_storage(run, circuit),
-        charged and bool(run.stores(circuit)) and "let it use more of the tank between starts",
+        charges_a_tank(run, circuit) and "let it use more of the tank between starts",
         _smaller(run, unit),
     )
 
@@ -165,8 +171,7 @@ def _hourly_peak_kw(run: Run) -> float | None:
     if not demand.values.any() or 1 < len(demand.values) <= end_s / DAY + 2:
         return None
     losses = [run.steps(name, "loss_kw") for name in (*run.networks(), *run.links())]
-    hours = np.append(np.arange(0.0, end_s, HOUR), end_s)
-    return float(add([demand, *losses], end_s).means(hours).values.max())
+    return float(add([demand, *losses], end_s).means(run.calendar.hour_edges()).values.max())
 
 
 def _burns_in_batches(run: Run, unit: str) -> bool:

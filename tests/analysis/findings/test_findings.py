@@ -39,6 +39,16 @@ def test_dumped_heat():
     assert findings(plant([80, 0], wood={"burn_out_h": 0.5}))["dumped_heat"]["kwh"] == approx(20)
 
 
+def test_dumped_heat_is_not_raised_under_a_ten_thousandth_of_the_demand():
+    def dumped(hours):
+        """The fire dies in 36 s from 80 kW, which dumps 0.4 kWh: 0.01% of 50 hours at 80 kW."""
+        scenario = plant([80] * hours + [0], wood={"burn_out_h": 0.01})
+        assert bh.summarize(bh.simulate(scenario)).dumped_kwh == approx(0.4)
+        return "dumped_heat" in findings(scenario)
+
+    assert (dumped(49), dumped(51)) == (True, False)
+
+
 def test_a_backup_that_fires_while_the_tank_holds_heat():
     tank = tank_of(1000, initial_fill=0.9, max_discharge_kw=40)
     assert findings(plant([150] * 2, tank=tank))["backup_with_stored_heat"]["kwh"] == approx(20)

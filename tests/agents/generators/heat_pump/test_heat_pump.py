@@ -157,6 +157,13 @@ def test_outside_its_envelope_it_is_down_and_says_why():
     assert [(f["kind"], f["hours"]) for f in bh.summarize(run).findings] == [("out_of_range", 2)]
 
 
+def test_the_finding_names_the_limit_of_the_most_hours_whatever_its_temperatures():
+    pump = HALF | {"supply_c": 55, "max_supply_c": [[-20, 50], [-10, 60]], "max_source_c": 30}
+    outdoor_c = [-18, 0, -17, 0, -19, 0, 35, 35]
+    (found,) = bh.summarize(bh.simulate(pumped(pump, [5] * 8, outdoor_c, **GAS))).findings
+    assert found["hours"] == 5 and "max_supply_c" in found["text"]
+
+
 @pytest.mark.parametrize(
     ("keys", "heat_kw"),
     [({}, [8, 10, 10]), ({"off_below_c": -2}, [8, 0, 0]), ({"off_below_c": -7}, [8, 10, 0])],
