@@ -95,6 +95,16 @@ class SearchResult(StudyResult):
         missed = " and ".join(said) or "a limit missed as the demand grows"
         return f"{self.trial_name(trial)}, with {missed}"
 
+    def _none_meets(self, what: str) -> str:
+        wanted = ", and ".join(map(self.limit_text, self.limits))
+        nearest = self._with_misses(self.nearest)
+        return f"No {what} meets the limits: {wanted}. The nearest is {nearest}."
+
+    def _new_warnings(self) -> list[str]:
+        """Those of the best trial that the scenario as it was given does not have."""
+        warnings = summary.warnings if (summary := self.nearest.summary) else []
+        return [warning for warning in warnings if warning not in self.scenario.warnings]
+
     def _missed(self, trial: Trial) -> list[str]:
         return [limit.key for limit in self.limits if limit.miss(trial[limit.key])]
 

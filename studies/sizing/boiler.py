@@ -69,7 +69,7 @@ class BoilerSizing(Sizing):
             f"The best size of {self.boiler} is {self.trial_name(best)}, {share:.0%} of the peak "
             f"load, at {self.money_text(best['yearly_cost'])} a year."
         )
-        if (saved := best["co2_saved_kg_per_year"] or 0) > 0:
+        if self.co2_is_known and (saved := best["co2_saved_kg_per_year"] or 0) > 0:
             co2 = self.co2_measure
             text += f" It saves {co2.text(saved)} {co2.unit.replace(' ', ' of CO2 ', 1)}."
         return text

@@ -37,7 +37,7 @@ class BoilerSizingText(SizingText[BoilerSizing]):
     def tables(self, most: int = MOST_PRINTED) -> list[Table]:
         study = self.study
         rows = {"best" if study.best else "nearest": study.nearest} | study.rules
-        if study.cleanest:
+        if study.cleanest and study.co2_is_known:
             rows["99% of the CO2 saving"] = study.cleanest
         choices = self.table("Beside the rules of thumb", list(rows.values()), list(rows))
         return [choices, self._split_table({n: t for n, t in rows.items() if not t.error})]

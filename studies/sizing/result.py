@@ -17,7 +17,7 @@ from ..running.terms import term_notes
 from ..searching.result import SearchResult
 from ..searching.trials import Trial
 from .resizing import resizing_notes
-from .trials import pareto_front
+from .trials import lacks_co2, pareto_front
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
@@ -46,11 +46,9 @@ class Sizing(SearchResult):
         co2 = self.usual_measure(CO2)
         return self.fitted_measure(co2._replace(key="co2_kg_per_year", unit=f"{co2.unit} a year"))
 
-    @property
+    @cached_property
     def co2_is_known(self) -> bool:
-        """False if it is 0 in a trial only because no factor is given."""
-        found = self._left_out.items()
-        return not any(not_counted.is_unknown(CO2, t["co2_kg_per_year"], one) for t, one in found)
+        return not any(map(lacks_co2, self.sound_trials))
 
     @property
     def cost_is_known(self) -> bool:
@@ -71,9 +69,7 @@ class Sizing(SearchResult):
     @property
     def verdict(self) -> str:
         if self.best is None:
-            wanted = ", and ".join(map(self.limit_text, self.limits))
-            nearest = self._with_misses(self.nearest)
-            return f"No size meets the limits: {wanted}. The nearest is {nearest}."
+            return self._none_meets("size")
         if not self.cost_is_known:
             return (
                 "The sizes cannot be ranked by cost, since fuel or electricity has no price. "
@@ -109,11 +105,9 @@ class Sizing(SearchResult):
         return tuple(dict.fromkeys(found))
 
     def _more_notes(self) -> Iterator[str]:
-        summary = self.nearest.summary
         if self.is_unknown(self.nearest, "yearly_cost"):
             yield "The yearly cost counts as 0 only because the scenario lacks its prices."
-        warnings = summary.warnings if summary else []
-        yield from (warning for warning in warnings if warning not in self.scenario.warnings)
+        yield from self._new_warnings()
 
     def _rows(self) -> list[dict[str, Any]]:
         front = set(self.front)

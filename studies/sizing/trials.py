@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ...analysis.economics.headlines import CO2, YEARLY_COST
+from ...analysis.economics.not_counted import is_unknown, only
 from ..running.cells import StudyRun
 from ..running.measures import by_period
 from ..searching.trials import Limit, Trial
@@ -29,6 +30,18 @@ def trial_of(values: dict[str, Any], cells: Sequence[StudyRun], limits: Sequence
     }
     miss = max(sum(limit.miss(one.get(limit.key)) for limit in limits) for one in rows)
     return Trial(values, cells[0], figures, miss, figures["yearly_cost"])
+
+
+def lacks_co2(trial: Trial) -> bool:
+    """Whether no factor is given at all, or none for electricity that makes heat or is made."""
+    summary, left_out = trial.cell.result["summary"], trial.cell.left_out()
+    electric = {*summary.get("pv", ())} | {
+        name
+        for name, own in summary["sources"].items()
+        if own.get("generated_kwh") or (own["full_load_hours"] and not own["fuel_kwh"])
+    }
+    unknown = {one["agent"] for one in only(left_out, ["electricity_co2"])}
+    return bool(electric & unknown) or is_unknown(CO2, trial["co2_kg_per_year"], left_out)
 
 
 def pareto_front(trials: Iterable[Trial]) -> list[Trial]:

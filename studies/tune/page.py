@@ -51,9 +51,9 @@ class TuningText(TrialCharts[Tuning]):
 
     def _columns(self) -> list[Measure]:
         study = self.study
-        keys = dict.fromkeys([study.goal.key, *SHOWN, *(limit.key for limit in study.limits)])
-        shown = (k for k in keys if k == study.goal.key or any(t[k] for t in self.trials))
-        return [study.fitted_measure(study.usual_measure(key)) for key in shown]
+        keys = dict.fromkeys([*SHOWN, *(limit.key for limit in study.limits)])
+        shown = (k for k in keys if k != study.goal.key and any(t[k] for t in self.trials))
+        return [study.measure, *(study.fitted_measure(study.usual_measure(key)) for key in shown)]
 
     def _cell(self, trial: Trial, measure: Measure) -> str:
         value = trial[measure.key]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from math import ceil, log10
 from typing import Any, NamedTuple
 
 import attrs
@@ -49,7 +50,13 @@ class Tuning(SearchResult):
 
     @cached_property
     def measure(self) -> Measure:
-        return self.fitted_measure(self.usual_measure(self.goal.key))
+        """The figure tuned, with up to two more decimals if the best needs them to stand out."""
+        measure = self.fitted_measure(self.usual_measure(self.goal.key))
+        if self.start.error or self.nearest.error:
+            return measure
+        gap = abs(self.start.value - self.nearest.value) * measure.factor
+        digits, needed = measure.digits or 0, ceil(-log10(gap)) if gap else 0
+        return measure._replace(digits=needed) if digits < needed <= digits + 2 else measure
 
     @cached_property
     def gain(self) -> Estimate | None:
@@ -76,9 +83,7 @@ class Tuning(SearchResult):
     @property
     def verdict(self) -> str:
         if self.best is None:
-            wanted = ", and ".join(map(self.limit_text, self.limits))
-            nearest = self._with_misses(self.nearest)
-            return f"No setting meets the limits: {wanted}. The nearest is {nearest}."
+            return self._none_meets("setting")
         if not self.is_known:
             return (
                 f"The {self._title(self.goal.key)} is unknown, since the scenario lacks its prices "
@@ -154,9 +159,7 @@ class Tuning(SearchResult):
                 f"{len(failed)} of {len(self.trials)} settings could not be run, such as "
                 f"{self.trial_name(failed[0])}: {one_line(failed[0].error)}"
             )
-        summary = self.nearest.summary
-        warnings = summary.warnings if summary else []
-        yield from (warning for warning in warnings if warning not in self.scenario.warnings)
+        yield from self._new_warnings()
 
     def _edge_notes(self) -> Iterator[str]:
         flat = len({trial.rank[1] for trial in self.sound_trials}) == 1

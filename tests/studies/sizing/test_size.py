@@ -229,3 +229,13 @@ def test_of_equal_costs_the_cleanest_is_best_and_leads_the_front(town):
     result = bh.size(town, {"fuels.gas": [dirty, clean]})
     assert result.best.set == {"fuels.gas": clean}
     assert result.front == [result.best]
+
+
+@pytest.mark.parametrize("factor", [None, 0.1])
+def test_a_heat_pump_saves_no_known_co2_until_electricity_has_a_factor(town, factor):
+    electricity = {"price_per_kwh": 0.06} | ({"co2_kg_per_kwh": factor} if factor else {})
+    pump = {"heat_pumps.air": {"max_kw": 20, "cop": 4}, "fuels.electricity": electricity}
+    gas = {"fuels.gas.co2_kg_per_kwh": 0.2, "boilers.wood.enabled": False}
+    result = bh.size_boiler(town.changed(NO_TANK | pump | gas), [10, 20], name="air")
+    assert result.co2_is_known == ("of CO2" in result.verdict) == bool(factor)
+    assert ("unknown" in result.choice_tables()[0].rows[0]) == (not factor)

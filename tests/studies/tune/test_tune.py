@@ -35,6 +35,11 @@ def test_the_best_lies_on_a_limit_and_the_gain_is_exact_without_chance(town):
     assert (result.seeds, result.runs) == ([0], 25)
 
 
+def test_a_small_gain_is_shown_with_the_decimals_that_it_needs(town):
+    result = bh.tune(town, {SIZE: [100, 100.1]}, unseen=0)
+    assert f"{cost(100.1):.1f}" in result.verdict and f"{cost(100):.1f}" in result.verdict
+
+
 def test_a_figure_can_be_made_greatest(town):
     result = bh.tune(town, {SIZE: "40:130"}, maximise="renewable_coverage", trials=10)
     assert (result.best.set[SIZE], result.at_edge) == (130, [SIZE])
