@@ -1,4 +1,5 @@
 import gc
+import math
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -7,6 +8,7 @@ import pytest
 import typer
 from boilerhouse.agents.plugins import registry
 from boilerhouse.cli import app
+from boilerhouse.studies.running import workers
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
@@ -37,6 +39,14 @@ def pytest_collection_finish():
 def _no_plugins_left_behind():
     yield
     registry.forget()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_workers_unasked():
+    """Else the clock decides whether a study starts workers, and the cores are taken already."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(workers, "WORTH_WORKERS_S", math.inf)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import ExitStack
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import boilerhouse as bh
 import pytest
@@ -43,6 +44,17 @@ def test_two_jobs_give_the_results_of_one(town):
     alone = swept(town, jobs=1)
     assert len({cell["summary"]["cost"]["fuel"] for cell in alone if cell["summary"]}) > 8
     assert swept(town, jobs=2) == alone
+
+
+def test_a_long_study_moves_to_workers_by_itself(town, monkeypatch):
+    on_cores = Mock(wraps=workers.on_cores)
+    monkeypatch.setattr(workers, "on_cores", on_cores)
+    monkeypatch.setattr(workers, "cores", lambda: 2)
+    alone = swept(town)
+    assert not on_cores.called
+    monkeypatch.setattr(workers, "WORTH_WORKERS_S", 0.0)
+    assert swept(town) == alone
+    assert on_cores.called
 
 
 def test_workers_that_start_early_compute_the_cells():
