@@ -140,23 +140,7 @@ def test_a_slider_changes_the_figures_beside_the_pinned_baseline(
     shows(page, no_tank, ".baseline")
 
 
-def test_a_remedy_is_a_button_that_changes_the_plant(lab, open_page):
-    page = open_page(lab)
-    short = NAMED.replace(b"max_kw = 20", b"max_kw = 8")
-    file = {"name": "short.toml", "mimeType": "text/plain", "buffer": short}
-    page.locator("input[type=file]").set_input_files(file)
-    unmet = page.locator('[data-reading="Unmet heat"]')
-    expect(unmet.locator("b")).to_have_text("96", **SLOW)
-    page.get_by_role("button", name="Find remedies").click()
-    page.get_by_role("button", name="Enlarge <img src=x> *a* $b$ to 10 kW").click()
-    expect(unmet.locator("b")).to_have_text("0", **SLOW)
-    expect(unmet.locator(".baseline")).to_have_text("96", **SLOW)
-    expect(page.locator(".differences")).to_contain_text("Remedy: Enlarge", **SLOW)
-    page.get_by_role("button", name="Reset the sliders").click()
-    expect(unmet.locator("b")).to_have_text("96", **SLOW)
-
-
-def test_a_brought_file_opens_on_a_phone_and_its_names_stay_text(lab, open_page, barriers):
+def test_a_brought_file_opens_on_a_phone_with_its_names_as_text(lab, open_page, barriers):
     page = open_page(lab, phone=True, dark=True)
     file = {"name": "mine.toml", "mimeType": "text/plain", "buffer": NAMED}
     page.locator("input[type=file]").set_input_files(file)
@@ -172,6 +156,23 @@ def test_a_brought_file_opens_on_a_phone_and_its_names_stay_text(lab, open_page,
     assert download.value.suggested_filename == "mine-lab.html"
     assert b"&lt;script&gt;alert(1)" in download.value.path().read_bytes()
     assert page.evaluate("document.querySelector('#App').scrollWidth <= innerWidth")
+    check_that_a_remedy_is_a_button_that_changes_the_plant(page)
+
+
+def check_that_a_remedy_is_a_button_that_changes_the_plant(page):
+    """The end of the visit above, since opening the lab takes longer than all of this."""
+    short = NAMED.replace(b"max_kw = 20", b"max_kw = 8")
+    file = {"name": "short.toml", "mimeType": "text/plain", "buffer": short}
+    page.locator("input[type=file]").set_input_files(file)
+    unmet = page.locator('[data-reading="Unmet heat"]')
+    expect(unmet.locator("b")).to_have_text("96", **SLOW)
+    page.get_by_role("button", name="Find remedies").click()
+    page.get_by_role("button", name="Enlarge <img src=x> *a* $b$ to 10 kW").click()
+    expect(unmet.locator("b")).to_have_text("0", **SLOW)
+    expect(unmet.locator(".baseline")).to_have_text("96", **SLOW)
+    expect(page.locator(".differences")).to_contain_text("Remedy: Enlarge", **SLOW)
+    page.get_by_role("button", name="Reset the sliders").click()
+    expect(unmet.locator("b")).to_have_text("96", **SLOW)
 
 
 def test_a_lesson_opens_in_the_editor_as_a_copy_and_runs(browser, open_page, tmp_path):

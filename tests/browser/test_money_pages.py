@@ -17,9 +17,7 @@ def test_the_page_draws_on_a_phone_and_names_stay_text(visit, tmp_path, study):
     project = bh.load(OIL, {"boilers.main.fuel": [FUEL, "oil"], "investments.boiler.cost": 9000})
     study(project, bh.load(OIL)).page().save(tmp_path / "page.html")
     page = visit(tmp_path / "page.html", phone=True)
-    for top in range(0, page.evaluate("document.body.scrollHeight"), 800):
-        page.evaluate("top => scrollTo(0, top)", top)
-        page.wait_for_timeout(50)
+    page.wait_for_selector("body[data-ready]", timeout=90_000)
     page.wait_for_selector(".js-plotly-plot .main-svg", state="attached")
     assert OIL["name"] in page.inner_text("h1")
     assert FUEL in page.inner_text("body")
