@@ -124,7 +124,7 @@ def generate(table: WeatherTable, calendar: Calendar, seed: int) -> Weather:
     for number in range(calendar.time(0).year, calendar.time(calendar.duration_s - 1e-3).year + 1):
         year = _year(number, calendar.timezone)
         edges.append(year.hour_edges()[:-1] + calendar.seconds(year.start))
-        air, sun = _drawn(table, number, calendar.timezone, seed)
+        air, sun = _drawn(table, number, calendar.timezone, seed)  # pyright: ignore[reportArgumentType]
         temperatures.append(air)
         if sun is not None:
             irradiances.append(sun)
