@@ -108,7 +108,7 @@ class Pipework:
         """Told before the units run what a tank that goes first holds, and the kW that it gives."""
         self.usual_c = usual_c(layout, circuit.name)
         self.answered = False
-        """Whether all have been told that they get all that they now ask for."""
+        """Whether all know that they get all that they now ask for, and nothing is dumped."""
         self._branches: list[Branch] = []
         self._unbranched, self._own = False, 0
         """Whether any consumer is on no branch, and how many of the needs are its consumers'."""
@@ -233,21 +233,33 @@ class Pipework:
         if store is not None:
             surplus_kw -= store.exchange(surplus_kw)
         circuit.finish_settlement()
+        if -rounding_kw <= surplus_kw <= rounding_kw:
+            surplus_kw = 0.0
+        if surplus_kw or short_kw or circuit.water.stirred or not self.answered:
+            self._leave_over(surplus_kw, short_kw, offers, rounding_kw)
+        if circuit.cause is not None:
+            circuit.note_cause(None)
+
+    def _leave_over(
+        self, surplus_kw: float, short_kw: float, offers: list[float] | None, rounding_kw: float
+    ) -> None:
+        """Let the circuit's own water take what it can, then dump a surplus or share out a lack."""
+        circuit = self.circuit
         if not self.tank_first:
-            balanced = -rounding_kw <= surplus_kw <= rounding_kw
-            surplus_kw = circuit.level_water(0.0 if balanced else surplus_kw)
+            surplus_kw = circuit.level_water(surplus_kw)
             short_kw = -surplus_kw
         elif short_kw > rounding_kw:
             short_kw = -circuit.level_water(-short_kw)
         else:
-            surplus_kw = circuit.level_water(surplus_kw if surplus_kw > rounding_kw else 0.0)
+            surplus_kw = circuit.level_water(surplus_kw if surplus_kw > 0.0 else 0.0)
         circuit.dump(surplus_kw if surplus_kw > rounding_kw else 0.0)
         if short_kw > rounding_kw:
             needs = after(self._open, offers) if offers else self._open
             self._share_out(needs, short_kw, rounding_kw)
         elif not self.answered:
             self._share_out(self._open, 0.0, rounding_kw)
-        circuit.note_cause(None)
+        if surplus_kw > rounding_kw:
+            self.answered = False
 
     def draws(self) -> list[Draw]:
         if self.usual_c != ANY_WATER:

@@ -33,7 +33,7 @@ _BEYOND_K = 0.02
 class StratifiedAgent(Agent):
     """A stratified tank, through which streams of water move.
 
-    Between two events each stream takes from one layer and returns at one temperature.
+    Between two events all streams take from one layer, and each returns at one temperature.
 
     | stream           | takes                                         | returns at        |
     | ---------------- | --------------------------------------------- | ----------------- |
@@ -47,9 +47,9 @@ class StratifiedAgent(Agent):
     """
 
     __slots__ = (
-        "_alarm", "_bias", "_charge_flow", "_drains", "_fill_per_h", "_first_useful",
-        "_highest_fill", "_kw", "_mark", "_mark_s", "_marks", "_moves", "_needs", "_offered_kw",
-        "_offers", "_readings", "_since_s", "_stored_kwh", "_sun_kw", "_tolerance_k", "_top_flow",
+        "_alarm", "_ambient_c", "_bias", "_cold_c", "_fill_per_h", "_first_useful", "_flow",
+        "_highest_fill", "_kw", "_mark", "_mark_s", "_marks", "_needs", "_offered_kw", "_offers",
+        "_readings", "_since_s", "_source", "_stored_kwh", "_streams", "_sun_kw", "_tolerance_k",
         "_true_fill", "_useful_kwh", "_useful_size", "capacity_kwh", "cause", "charge_limit_kw",
         "circuit", "coil", "cold_kwh", "discharge_limit_kw", "fill", "full", "hot_c", "layers",
         "leak_per_h", "max_c", "max_charge_kw", "max_discharge_kw", "spec",
@@ -72,6 +72,7 @@ class StratifiedAgent(Agent):
         self.circuit = circuit
         self.spec = tank
         self.hot_c, self.max_c = tank.hot_c, max_c
+        self._cold_c, self._ambient_c = tank.cold_c, tank.ambient_c
         self.capacity_kwh, self.cold_kwh = tank.capacity_kwh, tank.cold_kwh
         self._tolerance_k = self.sim.layout.tolerance_k
         whole = WATER_KWH_PER_M3_K * tank.volume_m3
@@ -93,11 +94,11 @@ class StratifiedAgent(Agent):
         self._readings = self.layers.at_quarters()
         self._needs: list[Need] = []
         self._offers: list[float] = []
-        self._moves: list[tuple[int, float, float]] = []
-        """Each stream's layer, its flow in kW/K, and the temperature at which it returns."""
-        self._drains: dict[int, float] = {}
-        self._offered_kw = 0.0
-        self._kw = self._sun_kw = self._top_flow = self._charge_flow = 0.0
+        self._streams: list[tuple[float, float]] = []
+        """Each stream's flow in kW/K, and the temperature at which it returns."""
+        self._source, self._flow = 0, 0.0
+        """The layer that they take from, and the sum of their flows."""
+        self._kw = self._sun_kw = self._offered_kw = 0.0
         self._since_s = self._fill_per_h = self._mark = 0.0
         self._mark_s = inf
         self._marks = [0.0, 1.0]
@@ -118,7 +119,7 @@ class StratifiedAgent(Agent):
         if (hot_c, useful_c) != (self.hot_c, self.layers.useful_c):
             self.advance()
             self.hot_c, self.layers.useful_c = hot_c, useful_c
-            self.capacity_kwh = self.layers.whole * (hot_c - self.spec.cold_c)
+            self.capacity_kwh = self.layers.whole * (hot_c - self._cold_c)
             self._measure()
             self._bias = 0.0
             self._find_fill(0.0)
@@ -142,27 +143,28 @@ class StratifiedAgent(Agent):
 
     def exchange(self, kw: float) -> float:
         c, coil = self.layers.c, self.coil
-        moves, inflows = [], []
-        self._top_flow = self._charge_flow = 0.0
+        streams, source, flow = [], len(c) - 1, 0.0
         if kw > 0.0:
             if kw := min(kw, self.charge_limit_kw):
-                intake, hot_c = max(self._first_useful - 1, 0), self.hot_c
-                self._charge_flow = kw / (hot_c - c[intake])
-                moves.append((intake, self._charge_flow, hot_c))
+                source = max(self._first_useful - 1, 0)
+                flow = kw / (self.hot_c - c[source])
+                streams.append((flow, self.hot_c))
         elif kw < 0.0:
-            top, offered_kw = len(c) - 1, self._offered_kw
-            kw = max(kw, -offered_kw, -self.max_discharge_kw)
+            offered_kw = self._offered_kw
+            if kw < -offered_kw or kw < -self.max_discharge_kw:
+                kw = -min(offered_kw, self.max_discharge_kw)
             for place, part in enumerate(self._offers):
                 if part:
                     return_c = self._needs[place][2]
-                    flow = part * -kw / offered_kw / (c[top] - return_c)
-                    self._top_flow += flow
-                    moves.append((top, flow, return_c))
-                    inflows.append((flow, return_c))
-        if coil.loops:
-            coil.switch(inflows, self.max_charge_kw - kw if kw > 0.0 else self.max_charge_kw)
-        self._sun_kw = coil.kw
-        self._kw, self._moves = kw, moves
+                    own_flow = part * -kw / offered_kw / (c[source] - return_c)
+                    streams.append((own_flow, return_c))
+                    flow += own_flow
+        if coil.loops and kw > 0.0:
+            coil.switch([], self.max_charge_kw - kw)
+        elif coil.loops:
+            coil.switch(streams, self.max_charge_kw)
+        self._kw, self._sun_kw = kw, coil.kw
+        self._streams, self._source, self._flow = streams, source, flow
         self._write(self.fill)
         self._plan()
         return kw
@@ -172,22 +174,22 @@ class StratifiedAgent(Agent):
         if now == self._since_s and now < self._mark_s:
             return
         hours, self._since_s = (now - self._since_s) / HOUR, now
-        if self._moves:
+        if self._streams:
             self._move(hours)
         if self.coil.running and hours:
             self._warm_and_lose(hours)
         else:
             self._lose(hours)
-        if self._moves:
-            self._mix_outlets()
-            self._moves = []
+        if self._streams:
+            self._mix_outlet()
+            self._streams = []
         self._measure()
         self._find_fill(hours)
 
     def glance(self) -> "StratifiedAgent":
         """Its water is moved. Loss and sun, which keep within the tolerance, move only the fill."""
         twin, hours = copy(self), (self.sim.now - self._since_s) / HOUR
-        if self._moves and hours:
+        if self._streams and hours:
             twin.layers = layers = copy(self.layers)
             layers.c, layers.size = [*layers.c], [*layers.size]
             twin._move(hours)
@@ -211,25 +213,22 @@ class StratifiedAgent(Agent):
 
     def _plan(self) -> None:
         """Set the alarm for the first of: a layer used up, a mark, and the tolerance."""
-        layers, tank, leak = self.layers, self.spec, self.leak_per_h
-        c, useful_c, cold_c, ambient_c = layers.c, layers.useful_c, tank.cold_c, tank.ambient_c
-        hours, useful_kw, coil = inf, 0.0, self.coil
-        self._drains = drains = {}
-        for layer, flow, back_c in self._moves:
-            drains[layer] = drains[layer] + flow if layer in drains else flow
-            if back_c >= useful_c or (coil.running and coil.water_c >= useful_c):
-                useful_kw += flow * (back_c - cold_c)
-            if c[layer] >= useful_c:
-                useful_kw -= flow * (c[layer] - cold_c)
-        if drains or coil.running:
-            hours = 1.0
-            for layer, flow in drains.items():
-                if (lasts_h := layers.size[layer] / flow) < hours:
-                    hours = lasts_h
+        layers, coil, cold_c = self.layers, self.coil, self._cold_c
+        useful_c, useful_kw = layers.useful_c, 0.0
+        hours = 1.0 if self._streams or coil.running else inf
+        if self._streams:
+            source_c, warmed = layers.c[self._source], coil.running and coil.water_c >= useful_c
+            for flow, back_c in self._streams:
+                if warmed or back_c >= useful_c:
+                    useful_kw += flow * (back_c - cold_c)
+                if source_c >= useful_c:
+                    useful_kw -= flow * (source_c - cold_c)
+            if (lasts_h := layers.size[self._source] / self._flow) < hours:
+                hours = lasts_h
         if coil.water_c >= useful_c:
             useful_kw += coil.kw
-        if leak:
-            useful_kw -= leak * (self._useful_kwh - self._useful_size * ambient_c)
+        if self.leak_per_h:
+            useful_kw -= self.leak_per_h * (self._useful_kwh - self._useful_size * self._ambient_c)
             if (cools_h := self._hours_of_cooling(useful_kw)) < hours:
                 hours = cools_h
         if coil.stirring:
@@ -259,7 +258,7 @@ class StratifiedAgent(Agent):
 
     def _hours_of_cooling(self, useful_kw: float) -> float:
         """Until a layer has cooled by the tolerance, or is no longer useful."""
-        c, useful_c, ambient_c = self.layers.c, self.layers.useful_c, self.spec.ambient_c
+        c, useful_c, ambient_c = self.layers.c, self.layers.useful_c, self._ambient_c
         away_k = max(c[-1] - ambient_c, ambient_c - c[0], self._tolerance_k)
         spent_k, to_spent = useful_c - _BEYOND_K - ambient_c, inf
         rising = self.coil.stirring and not self._first_useful and useful_kw > 0.0
@@ -273,7 +272,7 @@ class StratifiedAgent(Agent):
         # Water that comes in beyond an end is at that end's sensor at once.
         if self.coil.running:
             readings[0] = self.coil.water_c
-        for _, _, back_c in self._moves:
+        for _, back_c in self._streams:
             if back_c > readings[-1]:
                 readings[-1] = back_c
             elif back_c < readings[0] and not self.coil.running:
@@ -292,17 +291,14 @@ class StratifiedAgent(Agent):
     # Catching up.
 
     def _move(self, hours: float) -> None:
-        layers, drains = self.layers, self._drains
-        sizes, taken_h = layers.size, {}
-        for layer in sorted(drains, reverse=True) if len(drains) > 1 else drains:
-            flow = drains[layer]
-            if sizes[layer] <= flow * (hours + 2 * SAME_INSTANT_S / HOUR):
-                taken_h[layer] = sizes.pop(layer) / flow
-                del layers.c[layer]
-            else:
-                sizes[layer] -= flow * hours
-        for layer, flow, back_c in self._moves:
-            if size := flow * taken_h.get(layer, hours):
+        layers, source, flow = self.layers, self._source, self._flow
+        if layers.size[source] <= flow * (hours + 2 * SAME_INSTANT_S / HOUR):
+            hours = layers.size.pop(source) / flow
+            del layers.c[source]
+        else:
+            layers.size[source] -= flow * hours
+        for own_flow, back_c in self._streams:
+            if size := own_flow * hours:
                 layers.pour(size, back_c)
         layers.tidy()
 
@@ -326,37 +322,37 @@ class StratifiedAgent(Agent):
 
         Gives the share of that heat which is kept.
         """
-        tank, layers, net_kw = self.spec, self.layers, self._kw + self._sun_kw
-        before_kwh = self._stored_kwh
         if not (decay := self.leak_per_h * hours):
             return 1.0
-        room_kwh = (tank.ambient_c - tank.cold_c) * layers.whole
+        layers, net_kw, before_kwh = self.layers, self._kw + self._sun_kw, self._stored_kwh
+        room_kwh = (self._ambient_c - self._cold_c) * layers.whole
         lost = -expm1(-decay)
         loss_kwh = (before_kwh - room_kwh) * lost + net_kw * hours * (1.0 - lost / decay)
         above_kwh = before_kwh + net_kw * hours - room_kwh
         share = loss_kwh / above_kwh if above_kwh else lost
         if not 0.0 <= share <= 4.0 * lost:
             share = min(max(share, 0.0), 4.0 * lost)
-        layers.cool(1.0 - share, tank.ambient_c)
+        layers.cool(1.0 - share, self._ambient_c)
         loss_kwh = share * above_kwh
         self.track.amend("loss_kw" if loss_kwh > 0.0 else "gain_kw", abs(loss_kwh) / hours)
         return 1.0 - share
 
-    def _mix_outlets(self) -> None:
-        """A sliver at an outlet would cost an event, and change next to nothing."""
-        layers, slab_h = self.layers, _SLAB_H_PER_K * self._tolerance_k
-        most_kwh = self._tolerance_k * layers.whole
-        if self._top_flow:
-            layers.widen(len(layers.c) - 1, -1, self._top_flow * slab_h, most_kwh)
-        elif self._charge_flow:
-            intake = max(bisect_left(layers.c, layers.useful_c) - 1, 0)
-            layers.widen(intake, -1 if intake else 1, self._charge_flow * slab_h, most_kwh)
+    def _mix_outlet(self) -> None:
+        """A sliver at the outlet would cost an event, and change next to nothing."""
+        layers, least = self.layers, self._flow * (_SLAB_H_PER_K * self._tolerance_k)
+        if self._kw > 0.0:
+            place = max(bisect_left(layers.c, layers.useful_c) - 1, 0)
+            step = -1 if place else 1
+        else:
+            place, step = len(layers.c) - 1, -1
+        if layers.size[place] < least:
+            layers.widen(place, step, least, self._tolerance_k * layers.whole)
 
     def _measure(self) -> None:
         """Read the heat from the layers, never from the flows, so that the balance checks them."""
-        self._stored_kwh = self.layers.heat_kwh(self.spec.cold_c)
+        self._stored_kwh = self.layers.heat_kwh(self._cold_c)
         self._first_useful, self._useful_size, self._useful_kwh = self.layers.useful()
-        above_cold_kwh = self._useful_kwh - self._useful_size * self.spec.cold_c
+        above_cold_kwh = self._useful_kwh - self._useful_size * self._cold_c
         self._true_fill = above_cold_kwh / self.capacity_kwh
 
     def _find_fill(self, hours: float) -> None:
