@@ -189,7 +189,8 @@ def watched_exchange(tank, kw, exchange=StratifiedAgent.exchange):
     assert layers.c == sorted(layers.c), "the layers are out of order"
     assert len(layers.c) <= MOST_LAYERS and min(layers.size) > 0
     assert abs(sum(layers.size) / layers.whole - 1) < 1e-9, "water is lost"
-    for layer, flow, back_c in tank._moves:
+    layer = tank._source
+    for flow, back_c in tank._streams:
         assert flow > 0 and (back_c > layers.c[layer]) == (given > 0), "heat flows uphill"
     return given
 
