@@ -1,12 +1,10 @@
 """Time and memory of `boilerhouse audit` on one-minute rows in 60 columns, with its report."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
+from bare import command
 
 COLUMNS = 60
 
@@ -37,13 +35,8 @@ def measure(days: int) -> tuple[float, float, float]:
     """The CPU seconds and the peak MB of the whole command, and the file's MB."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        command = ["-m", "boilerhouse", "audit", write(folder, days), "--out", folder / "run"]
-        child = subprocess.Popen([sys.executable, *command], stdout=subprocess.DEVNULL)
-        _, status, used = os.wait4(child.pid, 0)
-        if status:
-            raise SystemExit("the audit failed")
-        size = (folder / "log.csv").stat().st_size
-        return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024, size / 1e6
+        taken = command("audit", write(folder, days), "--out", folder / "run")
+        return taken.cpu_s, taken.peak_mb, (folder / "log.csv").stat().st_size / 1e6
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
 """A town of dynamic buildings: a year of 200, and how the time grows with their number."""
 
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -8,8 +7,8 @@ from typing import Any
 
 import boilerhouse as bh
 import tomli_w
-from bare import least
-from speed import in_loops, process_mb, year
+from bare import command, in_loops, least
+from speed import year
 
 HOUSE = {
     "kind": "dynamic",
@@ -61,9 +60,7 @@ def growth(few: "bh.Scenario", many: "bh.Scenario", *, times: int, rounds: int =
     """The small plant runs so often that both take equally long, and meet the same noise."""
 
     def seconds(scenario: "bh.Scenario", runs: int) -> float:
-        return (
-            sum(least(lambda: bh.summarize(bh.simulate(scenario)), 1) for _ in range(runs)) / runs
-        )
+        return sum(least(partial(year, scenario), 1) for _ in range(runs)) / runs
 
     pairs = [(seconds(many, 1), seconds(few, times)) for _ in range(rounds)]
     return min(many_s for many_s, _ in pairs) / min(few_s for _, few_s in pairs)
@@ -73,13 +70,12 @@ def whole_year() -> None:
     plant = town(200, "2025-01-01", "2026-01-01", 14)
     loops = in_loops(partial(year, bh.load(plant)), 2)
     print(f"a year of 200 diverse buildings: {loops:.0f} bare loops (at most 1,000)")
-    if sys.platform != "win32":
-        with tempfile.TemporaryDirectory() as folder:
-            path, out = Path(folder, "town.toml"), Path(folder, "run")
-            path.write_text(tomli_w.dumps(plant), encoding="utf-8")
-            peak_mb = process_mb(str(path), "--out", str(out))
-            size_mb = sum(file.stat().st_size for file in out.iterdir()) / 1e6
-        print(f"its `run`: {peak_mb:.0f} MB (at most 400), folder {size_mb:.0f} MB (at most 100)")
+    with tempfile.TemporaryDirectory() as folder:
+        path, out = Path(folder, "town.toml"), Path(folder, "run")
+        path.write_text(tomli_w.dumps(plant), encoding="utf-8")
+        peak_mb = command("run", path, "--out", out).peak_mb
+        size_mb = sum(file.stat().st_size for file in out.iterdir()) / 1e6
+    print(f"its `run`: {peak_mb:.0f} MB (at most 400), folder {size_mb:.0f} MB (at most 100)")
 
 
 def shortage() -> None:

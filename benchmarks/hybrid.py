@@ -6,7 +6,7 @@ from typing import Any
 import boilerhouse as bh
 import numpy as np
 import pandas as pd
-from bare import BILLUND, bare_loop, least
+from bare import BILLUND, NO_CASE, bare_loop, least
 from oemof import solph
 
 HYBRID = BILLUND.with_name("billund-hybrid.toml")
@@ -91,7 +91,7 @@ def measure(name: str, scenario: bh.Scenario, bound: float) -> float:
 
 def main() -> None:
     if not HYBRID.is_file():
-        print("The reference case is not beside the data that BOILERHOUSE_DATA names.")
+        print(NO_CASE)
         return
     logging.disable(logging.WARNING)
     planned = bh.load(HYBRID)

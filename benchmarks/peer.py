@@ -6,7 +6,7 @@ from typing import Any
 import boilerhouse as bh
 import numpy as np
 import pandas as pd
-from bare import BILLUND, bare_loop, least
+from bare import BILLUND, NO_CASE, bare_loop, least
 from oemof import solph
 
 
@@ -36,14 +36,14 @@ def solved_cost(run: bh.Run) -> float:
             balanced=False,
         ),
     )
-    model = solph.Model(system)
+    model: Any = solph.Model(system)
     model.solve(solver="highs")
     return model.objective()
 
 
 def main() -> None:
     if not BILLUND.is_file():
-        print("The reference case is not beside the data that BOILERHOUSE_DATA names.")
+        print(NO_CASE)
         return
     logging.disable(logging.WARNING)
     scenario = bh.load(BILLUND)

@@ -1,7 +1,7 @@
 """A year under `predictive` against the bare loop, and the share of the gap that it closes."""
 
 import boilerhouse as bh
-from bare import BILLUND, bare_loop, least
+from bare import BILLUND, NO_CASE, in_loops
 
 NIGHT = {
     "loads.town.scale": 0.22,
@@ -17,10 +17,7 @@ def fuel_cost(scenario: bh.Scenario) -> float:
 def measure(name: str, ruled: bh.Scenario, forecast: str = "perfect") -> None:
     planned = ruled.changed({"controller.kind": "predictive", "controller.forecast": forecast})
     costs: list[float] = []
-    pairs = [
-        (least(lambda: costs.append(fuel_cost(planned)), 1), least(bare_loop)) for _ in range(2)
-    ]
-    loops = min(year for year, _ in pairs) / min(bare for _, bare in pairs)
+    loops = in_loops(lambda: costs.append(fuel_cost(planned)), 2)
     rule, bound = fuel_cost(ruled), bh.bound(ruled).fuel_cost or 0.0
     print(
         f"{name}, {forecast} forecast: {loops:,.0f} bare loops. Fuel: thresholds {rule:,.0f}, "
@@ -36,7 +33,7 @@ def main() -> None:
         for forecast in ("perfect", "persistence", "noisy"):
             measure("billund with a night tariff", bh.load(BILLUND, NIGHT), forecast)
     else:
-        print("The reference case is not beside the data that BOILERHOUSE_DATA names.")
+        print(NO_CASE)
     measure("district", bh.load("district"))
 
 

@@ -1,10 +1,9 @@
 """Twenty million price draws with NPV and IRR for each path, against numpy's draws alone."""
 
-import time
-import tracemalloc
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
+from bare import least, peak_bytes
 from boilerhouse.analysis.economics.budget import Budget, FuelBill, Purchase
 from boilerhouse.analysis.economics.terms import Economics
 from boilerhouse.analysis.risk.monte_carlo import price_risk
@@ -58,32 +57,16 @@ def draws_alone(mode: str) -> None:
         random.beta(change.alpha, change.beta, each * paths_for(DRAWS, mode))
 
 
-def seconds(work: Callable[..., None], *arguments: object) -> float:
-    """The least processor time of three runs."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work(*arguments)
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def peak_mb(draws: int, mode: str) -> float:
-    tracemalloc.start()
-    appraise_all(draws, mode)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def main() -> None:
     print("risk: 20 million draws, five fuels; NPV, IRR and payback of five plants on each path")
     for mode in ("paths", "averaged"):
-        alone = seconds(draws_alone, mode)
-        free, joined = (seconds(appraise_all, DRAWS, mode, rho) / alone for rho in (0.0, 0.5))
+        alone = least(partial(draws_alone, mode), 3)
+        free, joined = (
+            least(partial(appraise_all, DRAWS, mode, rho), 3) / alone for rho in (0.0, 0.5)
+        )
         print(f"  {mode}: {free:.2f} times the draws alone ({alone:.2f} s); at most 2.5")
         print(f"  {mode}, all fuels correlated: {joined:.2f} times")
-        few, many = peak_mb(DRAWS // 4, mode), peak_mb(DRAWS, mode)
+        few, many = (peak_bytes(partial(appraise_all, n, mode)) / 1e6 for n in (DRAWS // 4, DRAWS))
         print(f"  {mode}, peak memory: {many:.0f} MB, and {few:.0f} MB for a quarter of the draws")
 
 

@@ -4,21 +4,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from functools import partial
 
 import boilerhouse as bh
-from bare import BILLUND, bare_loop, least, peak_bytes
+from bare import BILLUND, NO_CASE, command, in_loops, least, peak_bytes
 
 
 def year(scenario: bh.Scenario) -> None:
     bh.summarize(bh.simulate(scenario))
-
-
-def in_loops(work: Callable[[], object], repeats: int) -> float:
-    """The two are timed in turn, so that both meet the same state of the machine."""
-    pairs = [(least(work, 1), least(bare_loop, 3)) for _ in range(repeats)]
-    return min(one for one, _ in pairs) / min(bare for _, bare in pairs)
 
 
 def wall_s(*arguments: str) -> float:
@@ -33,31 +26,15 @@ def wall_s(*arguments: str) -> float:
     return min(times)
 
 
-_MEASURE_CHILD = """
-import resource, subprocess, sys
-command = [sys.executable, "-m", "boilerhouse", "run", *sys.argv[1:]]
-subprocess.run(command, capture_output=True, check=True)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-print(peak / (1e6 if sys.platform == "darwin" else 1e3))
-"""
-
-
-def process_mb(*arguments: str) -> float:
-    """The peak memory of `boilerhouse run`. A small parent keeps ours out of the figure."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-c", _MEASURE_CHILD, *arguments]
-        return float(subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout)
-
-
 def main() -> None:
     names = ["district", "village", "solar-house", "school", "hybrid", "heat-pump-house"]
     if BILLUND.is_file():
         names.insert(0, str(BILLUND))
     else:
-        print("The reference case is not beside the data that BOILERHOUSE_DATA names.")
+        print(NO_CASE)
     for name in names:
         loops = in_loops(partial(year, bh.load(name)), 9 if name.endswith("toml") else 3)
-        memory = "" if sys.platform == "win32" else f"; `run` peaks at {process_mb(name):.0f} MB"
+        memory = f"; `run` peaks at {command('run', name).peak_mb:.0f} MB"
         print(f"{name.split('/')[-1]}: simulate + summarize is {loops:.1f} bare loops{memory}")
 
     one, ten = (
@@ -69,9 +46,9 @@ def main() -> None:
     )
 
     pandas_s = wall_s("-c", "import pandas")
-    for command in (["--help"], ["run", "district"]):
-        ratio = wall_s("-m", "boilerhouse", *command) / pandas_s
-        print(f"boilerhouse {' '.join(command)}: {ratio:.2f} times `import pandas`")
+    for words in (["--help"], ["run", "district"]):
+        ratio = wall_s("-m", "boilerhouse", *words) / pandas_s
+        print(f"boilerhouse {' '.join(words)}: {ratio:.2f} times `import pandas`")
 
 
 if __name__ == "__main__":

@@ -5,8 +5,7 @@ from importlib.util import find_spec
 
 import boilerhouse as bh
 import numpy as np
-from bare import BILLUND
-from speed import in_loops
+from bare import BILLUND, in_loops
 
 LIMIT = 400
 

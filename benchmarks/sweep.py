@@ -3,45 +3,12 @@
 Each sweep is the whole command in a process of its own: start-up, workers, files and page.
 """
 
-import subprocess
-import sys
-import tempfile
-import time
-from typing import NamedTuple
-
-from bare import BILLUND
-
-_MEASURE_CHILD = """
-import subprocess, sys
-command = [sys.executable, "-m", "boilerhouse", *sys.argv[1:]]
-subprocess.run(command, capture_output=True, check=True)
-if sys.platform == "win32":
-    print("nan")
-else:
-    import resource
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    print(peak / (1e6 if sys.platform == "darwin" else 1e3))
-"""
-
-
-class Taken(NamedTuple):
-    wall_s: float
-    peak_mb: float
-    """Of the largest process."""
+from bare import BILLUND, Taken, command
 
 
 def sweep(scenario: str, cells: int, jobs: int) -> Taken:
     vary = f"tanks.buffer.volume_m3=50:{50 + 5 * (cells - 1)}:5"
-    arguments = ["sweep", scenario, "--vary", vary, "--jobs", str(jobs)]
-    with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
-        ended = subprocess.run(
-            [sys.executable, "-c", _MEASURE_CHILD, *arguments],
-            cwd=folder,
-            check=True,
-            capture_output=True,
-        )
-        return Taken(time.perf_counter() - start, float(ended.stdout))
+    return command("sweep", scenario, "--vary", vary, "--jobs", str(jobs))
 
 
 def _gain(pair: list[Taken]) -> float:
