@@ -10,7 +10,7 @@ from ...sim.data_file import LoadFile
 from ...sim.errors import InputError
 from ...sim.series import DAY, Floats, Steps
 from .fuel_amounts import FUEL_WORDS, as_heat, has_heating_value, is_fuel, require_heat
-from .meter import metered_power, restarts_daily, rises
+from .meter import metered_power, require_readings, restarts_daily, rises
 from .tables import columns
 from .tables.cells import words
 from .tables.dates import Ints
@@ -225,12 +225,7 @@ def _is_cumulative(
             )
         return False
     if options.cumulative:
-        moves = np.diff(values)
-        if (moves < 0).sum() > max(3, 0.3 * len(moves)):
-            raise InputError(
-                f"{table.name}: {column.title} falls {(moves < 0).sum():,} times, which meter "
-                "readings do not; if it is the energy of each step, set cumulative = false"
-            )
+        require_readings(values, f"{table.name}: {column.title}")
         return True
     if restarts_daily(wall_s, values):
         raise InputError(

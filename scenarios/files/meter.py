@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...sim.errors import InputError
 from ...sim.series import DAY, HOUR, Floats, Steps
 from .tables.dates import Ints
 from .tables.table import line_list
@@ -19,6 +20,16 @@ def rises(values: Floats) -> bool:
     up, down = (moves > 0).sum(), (moves < 0).sum()
     # A register with coarse digits stands still for most of its rows.
     return bool(up >= max(2, min(12, len(moves) / 10)) and down <= up / 20)
+
+
+def require_readings(values: Floats, title: str, what: str = "energy") -> None:
+    """Refuse values that are said to be a meter's, but fall too often for that."""
+    falls = np.diff(values) < 0
+    if falls.sum() > max(3, 0.3 * len(falls)):
+        raise InputError(
+            f"{title} falls {falls.sum():,} times, which meter readings do not; "
+            f"if it is the {what} of each step, set cumulative = false"
+        )
 
 
 def restarts_daily(wall_s: Floats, values: Floats) -> bool:

@@ -16,7 +16,7 @@ from .tables.numbers import read_numbers, without_codes
 from .tables.table import DataColumn, DataTable, line_list
 from .tables.units import Unit, heat_unit, names_money, price_unit
 from .time.day_rows import unfolded
-from .time.gaps import fill, find_gaps, gap_sizes
+from .time.gaps import fill, find_gaps, gap_sizes, held, known_span
 from .time.long_tables import one_series
 from .time.reading import Reading, describe
 from .time.stamps import Stamps
@@ -74,12 +74,8 @@ class PriceReading(Reading):
         return prices.scaled(self.amount.factor / kwh), notes + self.leap_notes(calendar)
 
     def _held(self, calendar: Calendar) -> tuple[Steps, list[str]]:
-        known = np.flatnonzero(~np.isnan(self.series.values))
-        quoted = self.series.between(*self.series.edges_s[[known[0], known[-1] + 1]])
-        laid = self.laid(quoted, calendar)
-        places = np.arange(len(laid.values))
-        latest = np.maximum.accumulate(np.where(np.isnan(laid.values), 0, places))
-        prices = Steps(laid.edges_s, laid.values[latest]).between(0, calendar.duration_s)
+        laid = self.laid(self.series.between(*known_span(self.series)), calendar)
+        prices = Steps(laid.edges_s, held(laid.values)).between(0, calendar.duration_s)
         starts_s, ends_s = find_gaps(laid.between(0, calendar.duration_s))
         if not starts_s.size:
             return prices, []

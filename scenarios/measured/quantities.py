@@ -9,7 +9,7 @@ import numpy as np
 
 from ...sim.errors import InputError
 from ...sim.series import HOUR, Floats, Steps
-from ..files.meter import metered_power, rises
+from ..files.meter import metered_power, require_readings, rises
 from ..files.tables.cells import quoted, tidy, words
 from ..files.tables.columns import column_unit
 from ..files.tables.numbers import MISSING_CODES, read_numbers, without_codes
@@ -256,12 +256,7 @@ class Conversion:
             return timeline.steps(values / timeline.hours)
         if (~np.isnan(values)).sum() < 2:
             return timeline.steps(np.full(len(values), np.nan))
-        moves = np.diff(values)
-        if (moves < 0).sum() > max(3, 0.3 * len(moves)):
-            raise InputError(
-                f"{column.title} falls {(moves < 0).sum():,} times, which meter readings do not; "
-                f"if it is the {what} of each step, set cumulative = false"
-            )
+        require_readings(values, column.title, what)
         said: list[str] = []
         rate, sound = metered_power(timeline.times_s, values, timeline.lines, said)
         notes += [f"in {column.title}, {note}" for note in said]

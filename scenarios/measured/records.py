@@ -22,6 +22,7 @@ from ..files.cache import Files
 from ..files.tables.joining import joint_name
 from ..files.tables.rows import NoRowsError
 from ..files.tables.table import DataTable
+from ..files.time.gaps import known_span
 from ..files.time.zones import moment
 from ..paths import merged
 from ..period import PLAIN_YEAR, Period, calendar_of
@@ -379,10 +380,7 @@ class _Reader:
             )
 
     def calendar(self, signals: dict[str, Recorded]) -> Calendar:
-        ends = []
-        for one in signals.values():
-            known = np.flatnonzero(~np.isnan(one.series.values))
-            ends += one.series.edges_s[[known[0], known[-1] + 1]].tolist()
+        ends = [end for one in signals.values() for end in known_span(one.series).tolist()]
         zone = self.period.timezone or self.measured.timezone or self.sheets[0].timeline.zone
         span = (moment(min(ends)), moment(max(ends)))
         calendar = calendar_of(self.period, zone or "UTC", {"measured": span}, leap=False)

@@ -8,6 +8,7 @@ import numpy as np
 from ...sim.data_file import SITE_KEYS
 from ...sim.series import HOUR, Floats, Steps, combine
 from ..files.cache import Files
+from ..files.time.gaps import known_span
 from ..files.time.zones import moment
 from ..files.weather.reader import WeatherReading
 from ..signals import uses_layout
@@ -58,8 +59,7 @@ def with_recorded_weather(
 def _reading(records: Records, table: Mapping[str, Any]) -> WeatherReading:
     """Finer records become hourly means, since each step of the weather is an event."""
     air = records.signals[AIR]
-    known = np.flatnonzero(~np.isnan(air.series.values))
-    first_s, last_s = air.series.edges_s[[known[0], known[-1] + 1]]
+    first_s, last_s = known_span(air.series)
     edges_s = HOUR * np.arange(np.floor(first_s / HOUR), np.ceil(last_s / HOUR) + 1)
     if air.step_s > HOUR:
         edges_s = air.series.between(first_s, last_s).edges_s

@@ -31,7 +31,6 @@ LOG_ENDINGS = (".csv", ".txt", ".tsv", ".dat", ".log", ".xlsx", ".xls", ".ods", 
 """The files of a folder that are taken as records."""
 
 _FIRE_PHASES = ["off", "igniting", "burning", "burning_out", "down"]
-_KINDS = {"hot_water": "hot_water", "weather": "weather"}
 _SIZES = ("max_kw", "min_kw", "area_m2", "volume_m3", "efficiency")
 _ROLES = {"fuel_kw": Role.INPUT, "delivered_kw": Role.DELIVERED, "loss_kw": Role.LOSS}
 
@@ -159,7 +158,7 @@ def _of_phases(own: dict[str, dict[str, tuple[str, Recorded]]]) -> list[str]:
 
 def _facts(records: Records, section: str, name: str, series: dict[str, Steps]) -> dict[str, Any]:
     table = records.tables.get(section, {}).get(name, {})
-    facts: dict[str, Any] = {"kind": _KINDS.get(section, section.removesuffix("s"))}
+    facts: dict[str, Any] = {"kind": section.removesuffix("s")}
     unit = section in unit_sections()
     part = "unit" if unit else {"collectors": "collector", "tanks": "store"}.get(section)
     part = part or ("consumer" if section in ("loads", "buildings", "hot_water") else section)

@@ -10,6 +10,7 @@ from ....sim.errors import InputError
 from ....sim.series import Floats
 from .cells import NUMBER, TIME_WORDS, quoted
 from .dates import shapes
+from .numbers import MISSING_CODES
 from .table import DataColumn, DataTable
 from .units import is_other_unit, is_unit
 
@@ -75,7 +76,7 @@ def glance(column: DataColumn) -> Floats:
         text = "\n".join("\n".join(text[at : at + 200].split("\n")[1:-1]) for at in starts)
     text = re.sub(r"[.,' ](?=\d{3}[.,])", "", text).replace(",", ".")
     numbers = np.array(re.findall(r"(?m)^[^\d\n-]{0,4}(-?\d+(?:\.\d+)?)", text), np.float64)
-    return numbers[~np.isin(numbers, (-999, -999.9, -9999))]
+    return numbers[~np.isin(numbers, MISSING_CODES)]
 
 
 def ranked(

@@ -22,6 +22,18 @@ def find_gaps(series: Steps) -> tuple[Floats, Floats]:
     return turns[::2], turns[1::2]
 
 
+def known_span(series: Steps) -> Floats:
+    """The start of its first value and the end of its last. It must have one."""
+    known = np.flatnonzero(~np.isnan(series.values))
+    return series.edges_s[[known[0], known[-1] + 1]]
+
+
+def held(values: Floats) -> Floats:
+    """The values with each NaN replaced by the last one before it."""
+    places = np.where(np.isnan(values), 0, np.arange(len(values)))
+    return values[np.maximum.accumulate(places)]
+
+
 def gap_sizes(starts_s: Floats, ends_s: Floats) -> str:
     total = format_duration(float((ends_s - starts_s).sum()))
     return f"a gap of {total}" if len(starts_s) == 1 else f"{len(starts_s):,} gaps, {total} in all"

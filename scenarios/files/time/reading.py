@@ -12,7 +12,7 @@ from ....sim.errors import InputError
 from ....sim.series import DAY, Steps
 from ..tables.dates import COMMON_YEAR, LEAP_YEAR
 from ..tables.table import DataColumn, DataTable
-from .gaps import SHORT_GAP_S, find_gaps, gap_sizes
+from .gaps import SHORT_GAP_S, find_gaps, gap_sizes, known_span
 from .stamps import Stamps
 from .timeline import Timeline
 from .zones import format_time, moment, standard_offset_s
@@ -126,13 +126,12 @@ def describe(
     gaps: str | None,
 ) -> dict[str, Any]:
     """The fields that all readings share."""
-    known = np.flatnonzero(~np.isnan(series.values))
     if np.isnan(timeline.values[:, 0]).all():
         raise InputError(f"{table.name}: {column.title} has no values; choose another column")
     edges_s = series.edges_s[[0, -1]]
-    if known.size:
+    if not np.isnan(series.values).all():
         # Long empty stretches at either end are no part of what the file covers.
-        inner_s = series.edges_s[[known[0], known[-1] + 1]]
+        inner_s = known_span(series)
         edges_s = np.where(np.abs(inner_s - edges_s) > SHORT_GAP_S, inner_s, edges_s)
     return {
         "name": table.name,

@@ -13,6 +13,7 @@ from ....sim.series import DAY, HOUR, Floats, Steps
 from ..tables.cells import quoted
 from ..tables.dates import Ints
 from ..tables.table import FILE_LINES, DataTable, line_list
+from .gaps import held
 from .intervals import by_calendar, find_steps
 from .stamps import Stamps
 from .zones import changing_zone, fixed_zone, format_duration, offset_at, offsets, to_utc, zone_with
@@ -45,8 +46,7 @@ class Timeline:
     def steps(self, values: Floats) -> Steps:
         """One value a row as a series, with NaN where rows are absent and none is held."""
         if self.holds_empty:
-            places = np.where(np.isnan(values), 0, np.arange(len(values)))
-            values = values[np.maximum.accumulate(places)]
+            values = held(values)
         if self.holds:
             return Steps(np.append(self.starts_s, self.ends_s[-1]), values)
         absent = np.flatnonzero(self.starts_s[1:] > self.ends_s[:-1]) + 1
