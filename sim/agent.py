@@ -79,7 +79,7 @@ class Alarm:
         if due_s < self._scheduled_s:
             self._scheduled_s = due_s
             delay_s = due_s - self._sim.now
-            self._number = self._sim.env.call_in(delay_s if delay_s > 0 else 0.0, self._wake)
+            self._number = self._sim.env.call_in(delay_s if delay_s > 0.0 else 0.0, self._wake)
 
     def _wake(self, number: int) -> None:
         if number == self._number:

@@ -38,7 +38,7 @@ NO_UNIT = "the circuit has no boiler"
 
 def marks_of(fills: Sequence[float], circuit: "Circuit") -> list[float]:
     """The fills at which a store alerts its circuit, in order."""
-    return sorted({0.0, 1.0, *(fill for fill in (*fills, *circuit.fills) if 0 < fill < 1)})
+    return sorted({0.0, 1.0, *[fill for fill in (*fills, *circuit.fills) if 0.0 < fill < 1.0]})
 
 
 class Tally:

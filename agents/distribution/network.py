@@ -237,11 +237,14 @@ class NetworkAgent(Agent):
 
     def _draw_loss(self) -> None:
         circuit = self._circuit
-        if self._markup or self.kw != self._standing_kw:
+        if self._markup:
             circuit.change_demand(self.kw, 0.0)
             self.kw = self._standing_kw + self._markup * circuit.demand_kw
             circuit.change_demand(0.0, self.kw)
-        self.ration()
+        elif self.kw != self._standing_kw:
+            circuit.change_demand(self.kw, self._standing_kw)
+            self.kw = self._standing_kw
+        self.carry(circuit.share * circuit.demand_kw)
 
     def ration(self) -> None:
         self.carry(self._circuit.share * self._circuit.demand_kw)

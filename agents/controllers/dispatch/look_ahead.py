@@ -30,7 +30,8 @@ class RiseStarts:
         """The units that the next rise will need at once."""
         self._rises: Rises | None = None
         self._alarm = Alarm(plant.sim, plant.circuit.alert)
-        self._lead_s = HOUR * max([longest_start_h(plant.units), *map(pause_h, slow)])
+        self._start_h = longest_start_h(plant.units)
+        self._lead_s = HOUR * max([self._start_h, *map(pause_h, slow)])
         self._first_kwh, self._running_dry = 0.0, NEVER_DRY
         """The heat in a tank that serves before the units; when it will be gone, and its kW."""
         self._dry_alarm = Alarm(plant.sim, plant.circuit.touch)
@@ -66,7 +67,7 @@ class RiseStarts:
         if not (load_kw or self.awaited):
             return self.awaited
         setpoints, awaited = orders.setpoints, []
-        if load_kw > plant.load_kw:
+        if load_kw > plant.load_kw and held_kwh < load_kw * self._start_h:
             if orders.cascade and orders.joint_setpoint is not None:
                 setpoints = dict.fromkeys(orders.cascade.order_for(load_kw), STAND_BY)
             awaited = needed_at_once(plant.units, setpoints, load_kw, held_kwh)

@@ -18,6 +18,8 @@ from ....sim.words import amount
 from .spec import UNHEATED_C
 from .thermal_mass import Constants, TwoNodeBuilding
 
+_CONDITIONS = Struct("8d")
+
 SAME_K = 1e-7
 SAME_INSTANT_S = 1e-6
 _SHORTEST_HOLD_S = 60.0
@@ -108,9 +110,9 @@ class HeatedBuilding(Agent):
     __slots__ = (
         "_alarm", "_asked_c", "_beat_s", "_calling", "_comfort_c", "_comfortable", "_coming",
         "_crossing_s", "_emitter_kw", "_end_s", "_flows", "_given", "_glanced", "_half_band_k",
-        "_hold_until_s", "_holding", "_internal_kw", "_mark_c", "_need_kw", "_outdoor_c", "_own_c",
-        "_own_wake_s", "_setpoint_c", "_setpoints", "_since_s", "_solar_kw", "_stray_k", "_until_s",
-        "_wake_s", "_wanted_kw", "_water", "circuit", "constants", "kw", "rooms",
+        "_hold_until_s", "_holding", "_internal_kw", "_mark_c", "_need_kw", "_offset", "_outdoor_c",
+        "_own_c", "_own_wake_s", "_setpoint_c", "_setpoints", "_since_s", "_solar_kw", "_stray_k",
+        "_until_s", "_wake_s", "_wanted_kw", "_water", "circuit", "constants", "kw", "rooms",
     )  # fmt: skip
 
     def __init__(
@@ -158,7 +160,8 @@ class HeatedBuilding(Agent):
         if self._given or self._more_flows():
             wake_s = edges_s[1:]
         columns = [edges_s[1:], *values, steady.values, wake_s]
-        self._coming = iter(np.column_stack(columns))
+        self._coming, self._offset = np.column_stack(columns).tobytes(), 0
+        """The conditions of each step, packed, and the place of the next."""
         self._end_s = self.sim.calendar.duration_s
         self._until_s = self._since_s = self._hold_until_s = 0.0
         self._crossing_s = inf
@@ -235,11 +238,7 @@ class HeatedBuilding(Agent):
     def _twin(self) -> Self:
         """A copy that may be moved on, with the last row of the log as its own."""
         twin = copy(self)
-        twin.rooms, twin.track, twin._coming = (
-            copy(self.rooms),
-            copy(self.track),
-            copy(self._coming),
-        )
+        twin.rooms, twin.track = copy(self.rooms), copy(self.track)
         twin.track.rows = self.track.rows[-8 * (len(self.track.roles) + 1) :]
         return twin
 
@@ -312,7 +311,8 @@ class HeatedBuilding(Agent):
             self._comfort_c,
             self._need_kw,
             self._own_wake_s,
-        ) = next(self._coming).tolist()
+        ) = _CONDITIONS.unpack_from(self._coming, self._offset)
+        self._offset += _CONDITIONS.size
         self._choose_setpoint()
 
     def _choose_setpoint(self) -> None:
