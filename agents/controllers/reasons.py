@@ -1,10 +1,16 @@
 """Clauses for the reasons of the dispatcher and the rules, whose numbers bear out their words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from ...sim.agent import Agent
 from ...sim.words import apart
 from ..generators.unit import HeatUnit
 from .interface import Base
+
+
+def noun(units: Iterable[Agent]) -> str:
+    """The word for any one of these heat units."""
+    return "boiler" if all(unit.kind == "boiler" for unit in units) else "unit"
 
 
 def load_above(load_kw: float, base: Base) -> str:

@@ -16,6 +16,7 @@ from ...sim.sections import register
 from ...sim.series import Steps
 from ...sim.spec import setting, spec
 from ...sim.tables import shown
+from ...sim.vocabulary import ELECTRICITY
 from ..markets.fuel import Fuel
 from ..markets.presets import NATURAL_GAS_RATIO
 from .boiler.agent import BoilerAgent
@@ -167,7 +168,7 @@ class Chp(Boiler):
 
     def conflicts(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:
         yield from super().conflicts(name, layout)
-        if "electricity" in self.fuel_names(layout):
+        if ELECTRICITY in self.fuel_names(layout):
             yield "fuel", "a CHP makes electricity; name the fuel that it burns"
 
     def remarks(self, name: str, layout: Layout) -> Iterator[tuple[str, str]]:

@@ -15,6 +15,7 @@ from ...sim.circuit import Circuit
 from ...sim.log import Role, Track
 from ...sim.ports import ROUNDING
 from ...sim.series import HOUR, Steps
+from ...sim.vocabulary import ELECTRICITY
 from ...sim.words import amount, apart
 from ..storage.mixed_water import ROOM_C
 from ..timing.outages import Span, failure_spans, planned_spans
@@ -49,10 +50,10 @@ class HeatUnit(Agent):
     """
 
     __slots__ = (
-        "_alarm", "_averaging", "_cold_s", "_cycling", "_dying_kw", "_free_s", "_held_s",
-        "_idle_kw", "_idle_since_kw", "_moving_on", "_output_kw", "_pause_alarm", "_phase",
-        "_plain_kw", "_request", "_short_row", "_signal", "_stale", "_started_s", "_steady",
-        "_taken_kw", "_wanted", "_warm", "able", "cause", "circuit", "cycles", "down", "floor_kw",
+        "_alarm", "_averaging", "_cold_s", "_cycling", "_dying_kw", "_held_s", "_idle_kw",
+        "_idle_since_kw", "_moving_on", "_output_kw", "_pause_alarm", "_phase", "_plain_kw",
+        "_request", "_short_row", "_signal", "_stale", "_started_s", "_steady", "_taken_kw",
+        "_wanted", "_warm", "able", "cause", "circuit", "cycles", "down", "floor_kw", "free_s",
         "fuel", "fuel_kw", "fuels", "heat_kw", "idles", "light_by", "max_kw", "min_kw", "on",
         "on_draw", "phase", "sink_c", "spec", "water",
     )  # fmt: skip
@@ -90,7 +91,7 @@ class HeatUnit(Agent):
         super().__init__(name, circuit.sim, kind, track, **facts)
         self.circuit = circuit
         self.spec = unit
-        self.fuel = fuels[0] if fuels else "electricity"
+        self.fuel = fuels[0] if fuels else ELECTRICITY
         self.min_kw, self.max_kw = unit.min_kw, unit.max_kw
         """Its limits now. No controller may keep a copy."""
         self.sink_c: float | None = None
@@ -125,7 +126,7 @@ class HeatUnit(Agent):
         """Whether its thermostat has stopped it, and it is not yet free to stop again."""
         self._warm = unit.cold_after_h is None or self.cycles
         self._cold_s = (unit.cold_after_h or 0.0) * HOUR if self.cycles else -inf
-        self._free_s = -inf
+        self.free_s = -inf
         """The end of min_on_h while it runs, and else that of min_off_h."""
         self._output_kw = self._dying_kw = self._taken_kw = 0.0
         """The heat that it makes, that of its dying fire, and what its water takes back."""
@@ -191,7 +192,7 @@ class HeatUnit(Agent):
 
     def _stand_by(self) -> Life:
         unit, sim = self.spec, self.sim
-        free_s, cold_s = self._free_s, self._cold_s
+        free_s, cold_s = self.free_s, self._cold_s
         while not (self._wanted and self.able):
             self._warm = unit.cold_after_h is None or sim.now < cold_s
             self._enter(DOWN if self.down and not self.paused else OFF)
@@ -218,10 +219,10 @@ class HeatUnit(Agent):
                 self.cause = self.log(self.phases[RUNNING], took, self.cause)
 
     def _run(self) -> Life:
-        self._free_s = self._held_s = self.sim.now + self.spec.min_on_h * HOUR
+        self.free_s = self._held_s = self.sim.now + self.spec.min_on_h * HOUR
         self._enter(RUNNING)
-        while self.sim.now < self._free_s and not self.down:
-            yield self._wait(self._free_s)
+        while self.sim.now < self.free_s and not self.down:
+            yield self._wait(self.free_s)
         waited = self._cycling or (self.cycles and self.spec.min_on_h)
         self._cycling = False
         if self.floor_kw or not self._wanted:
@@ -241,7 +242,7 @@ class HeatUnit(Agent):
         ran_h = max(self.sim.now - self._started_s, 0.0) / HOUR
         self.cause = self.log("stop", reason, cause, burnt_h=ran_h, **numbers)
         self._cold_s = self.sim.now + (self.spec.cold_after_h or 0.0) * HOUR
-        self._free_s = self._held_s = self.sim.now + self.spec.min_off_h * HOUR
+        self.free_s = self._held_s = self.sim.now + self.spec.min_off_h * HOUR
         self._wanted = False
         if not self._cycling:
             self.circuit.alert(self.cause)
@@ -447,11 +448,6 @@ class HeatUnit(Agent):
             return f"is {self.phases[self.phase].replace('_', ' ')}"
         return None if self.able else "is within its min_off_h"
 
-    @property
-    def free_s(self) -> float:
-        """The end of min_on_h while it runs, and else that of min_off_h."""
-        return self._free_s
-
     def wait_s(self) -> float:
         """How long it would take from now to give heat, if it is able."""
         if self._cycling:
@@ -562,14 +558,14 @@ class HeatUnit(Agent):
 
     def _thermostat(self, water: UnitWater, c: float) -> None:
         """Act on the flows that a settlement has left, with the water at this temperature."""
-        drawn_kw, free = self.heat_kw - self._taken_kw, self.sim.now >= self._free_s
+        drawn_kw, free = self.heat_kw - self._taken_kw, self.sim.now >= self.free_s
         if self._phase == RUNNING:
             if c < water.stop_c or water.drift_kw <= 0.0:
                 return
             if not free and c >= self._cut_c(water, water.drift_kw):
                 limit = f"to keep it within its limit of {water.limit_c:g} °C"
                 words = f"its water is at {c:.1f} °C, and min_on_h is cut short {limit}"
-                self._free_s = self._held_s = self.sim.now
+                self.free_s = self._held_s = self.sim.now
                 self.cause = self.log("limit", words, self.cause, water_c=c)
                 self.circuit.alert(self.cause)
                 self._wake()
@@ -582,7 +578,7 @@ class HeatUnit(Agent):
         elif self._cycling:
             start_c = self._start_c(water, drawn_kw)
             if not free and (c <= start_c or self.light_by):
-                self._pause_alarm.set(self._free_s)
+                self._pause_alarm.set(self.free_s)
             at_limit = water.drift_kw > 0.0 and c >= water.limit_c
             if self._phase == OFF and free and c <= start_c:
                 words = f"its water is at {c:.1f} °C, and its band begins at {water.start_c:.1f} °C"
@@ -634,8 +630,8 @@ class HeatUnit(Agent):
     def _stop_cycling(self) -> None:
         self._cycling = False
         if self._phase != RUNNING:
-            if self.sim.now < self._free_s < self._alarm.due_s:
-                self._alarm.set(self._free_s)
+            if self.sim.now < self.free_s < self._alarm.due_s:
+                self._alarm.set(self.free_s)
             self._show()
 
     def _follow_curve(self, curve_c: float) -> None:
@@ -711,7 +707,7 @@ class HeatUnit(Agent):
 
     def _show(self) -> None:
         """Set all that its controller sees."""
-        phase, held = self._phase, self.sim.now < self._free_s
+        phase, held = self._phase, self.sim.now < self.free_s
         if self._cycling:
             self.phase, self.on, self.able, self.floor_kw = RUNNING, True, True, 0.0
             self._move_on()

@@ -9,6 +9,7 @@ from ...sim.price_change import PriceChange
 from ...sim.sections import register
 from ...sim.spec import Spec, rules, setting, spec
 from ...sim.tables import shown
+from ...sim.vocabulary import ELECTRICITY
 from ..timing.outages import Window, window_problem, window_remarks
 from ..timing.schedule import schedule_problems
 from .flue_gas import (
@@ -88,7 +89,7 @@ def is_burnt(fuel: str, layout: Layout) -> bool:
 
 
 @spec
-class Tariff(Spec):
+class TimedPrice(Spec):
     """A price that holds at some hours, in some season, or both."""
 
     hours: tuple[str, ...] | None = setting(
@@ -148,7 +149,7 @@ class Fuel(DataFile, Equipment):
     price_swing: float = setting(
         "A factor on the swings of generated prices.", default=1.0, at_least=0, at_most=5
     )
-    tariffs: tuple[Tariff, ...] = setting(
+    tariffs: tuple[TimedPrice, ...] = setting(
         "Other prices at some hours or seasons. Where two apply, the later one holds.", default=()
     )
     price_change: PriceChange | None = setting("Random changes of the price.", default=None)
@@ -376,7 +377,7 @@ class Fuel(DataFile, Equipment):
         if self.basis == "higher" and not self._billed_ratio():
             taken = f"the higher heating value is taken as {NATURAL_GAS_RATIO} times the lower"
             yield "basis", f"{taken}, as for natural gas; a preset or higher_ratio settles it"
-        if name == "electricity" and not is_burnt(name, layout):
+        if name == ELECTRICITY and not is_burnt(name, layout):
             for key in ("season", "interruptions", "interruption_every_h"):
                 if getattr(self, key):
                     yield key, "has no effect: it stops boilers that burn it, not pumps and fans"

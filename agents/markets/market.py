@@ -24,7 +24,7 @@ from ...sim.vocabulary import ELECTRICITY
 from ..timing.outages import failure_spans, planned_spans
 from ..timing.schedule import covered, in_season, in_use
 from .day_ahead import generate_prices
-from .fuel import Fuel, Tariff, is_burnt
+from .fuel import Fuel, TimedPrice, is_burnt
 
 WILDEST_INDEX = 1e9
 
@@ -36,7 +36,7 @@ def market_name(fuel: str) -> str:
 
 def is_bought(fuel: str, layout: Layout) -> bool:
     """Whether the plant may use it. A user's own equipment can read any price."""
-    return is_burnt(fuel, layout) or fuel == "electricity" or "equipment" in layout.tables
+    return is_burnt(fuel, layout) or fuel == ELECTRICITY or "equipment" in layout.tables
 
 
 def is_day_ahead(fuel: str, layout: Layout) -> bool:
@@ -56,7 +56,7 @@ def usual_prices(fuel: str, terms: Fuel, layout: Layout) -> Steps:
     return layout.inputs.get(f"fuels.{fuel}", Steps.constant(price, calendar.duration_s))
 
 
-def with_tariffs(usual: Steps, tariffs: Sequence[Tariff], calendar: Calendar) -> Steps:
+def with_tariffs(usual: Steps, tariffs: Sequence[TimedPrice], calendar: Calendar) -> Steps:
     """The prices, with each tariff in its hours. Where two hold, the later one counts."""
     prices = usual
     for tariff in tariffs:

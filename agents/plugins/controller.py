@@ -55,11 +55,11 @@ class GivenController(ControllerSpec):
 def _guarded(
     name: str,
     sim: Simulation,
-    boilers: list[str],
+    units: list[str],
     written: Callable[..., Any],
     start: Callable[[], Any],
 ) -> Controller:
-    decisions = OwnDecisions(name, sim, boilers)
+    decisions = OwnDecisions(name, sim, units)
     ask = PluginCode(name, sim, written, start, decisions.checked)
     wakeups = DefaultWakeups(sim)
 

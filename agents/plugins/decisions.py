@@ -16,6 +16,7 @@ from ...sim.log import Role, Track
 from ...sim.series import Levels, Steps
 from ...sim.vocabulary import OWN_NUMBER
 from ..controllers.interface import BASE, FOLLOW, AtLeast, Decision, Setpoint, dynamic_buildings
+from ..controllers.reasons import noun
 from ..demand.buildings.group import AnyBuilding
 from .guard import BadAnswer, brief, number, text
 
@@ -113,8 +114,9 @@ class OwnDecisions:
             if name not in units and (name != BASE or len(asked) > 1):
                 if name == BASE:
                     raise BadAnswer("a built-in rule's set-point stands alone; name each unit")
-                remedy = suggest(name, units) if isinstance(name, str) else "give a boiler's name"
-                raise BadAnswer(f"{brief(name)} is no boiler of its circuit; {remedy}")
+                kind = noun(self._sim.agents[unit] for unit in units)
+                remedy = suggest(name, units) if isinstance(name, str) else f"give a {kind}'s name"
+                raise BadAnswer(f"{brief(name)} is no {kind} of its circuit; {remedy}")
         return {name: _setpoint(name, value) for name, value in asked.items()}
 
     def _supply_c(self, value: Any) -> float:

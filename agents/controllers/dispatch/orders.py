@@ -11,6 +11,7 @@ from ..allocation import JOIN, Setpoints, is_stiff, unfit_units
 from ..cascade import Cascade
 from ..foresight import Stored
 from ..interface import BASE, FOLLOW, AtLeast, Decision, Ranked, Setpoint, ViewSource
+from ..reasons import noun
 from ..rises import LASTING_S, known_demand
 
 
@@ -30,7 +31,6 @@ class Orders:
         self._plant, self.cascade = plant, cascade
         units = plant.units
         self.by_name = {unit.name: unit for unit in units}
-        self.noun = units[0].kind if len({unit.kind for unit in units}) == 1 else "unit"
         self.decision = Decision("", {})
         self.asked_s = 0.0
         self.setpoints: Setpoints = {}
@@ -61,7 +61,7 @@ class Orders:
             name = next(str(name) for name in asked if name not in self.by_name)
             raise SimulationError(
                 f"{plant.name} at {plant.sim.calendar.format_time(plant.sim.now)}: "
-                f'"{name}" is no {self.noun} of its circuit; {suggest(name, self.by_name)}'
+                f'"{name}" is no {noun(plant.units)} of its circuit; {suggest(name, self.by_name)}'
             )
 
     def log_mode(self, decision: Decision, cause: int | None) -> None:

@@ -6,7 +6,7 @@ from ....sim.words import amount
 from ...generators.unit import STARTING, HeatUnit
 from ..allocation import Allocation, rests
 from ..interface import FOLLOW, Ranked
-from ..reasons import load_above, load_below, spent
+from ..reasons import load_above, load_below, noun, spent
 from .orders import Orders, Plant
 from .tank import TankMarks
 
@@ -108,7 +108,7 @@ class Why:
                 return f"{reason}; a new start can now be bridged", cause
             return reason, cause
         if unit.spec.reserve and not any(other.down for other in plant.units):
-            return f"it is a reserve, and no other {self._orders.noun} is down", trigger
+            return f"it is a reserve, and no other {noun(plant.units)} is down", trigger
         return f"load {amount(plant.load_kw)} kW is covered without it", trigger
 
     def started_early(

@@ -13,6 +13,7 @@ from ....sim.layout import Layout
 from ....sim.sections import register
 from ....sim.spec import Spec, setting, spec
 from ....sim.tables import as_table, shown
+from ....sim.vocabulary import ELECTRICITY
 from ...markets.flue_gas import METHANE, FlueGas, condensing_efficiency
 from ...markets.fuel import Fuel, wood_flue_gas
 from ...markets.presets import NATURAL_GAS_RATIO
@@ -236,7 +237,7 @@ class Boiler(Unit):
         best, highest = self._as_stated(name, fuel)._best_efficiency(), fuel.highest_efficiency()
         key = "efficiency_curve" if self.efficiency_curve else "efficiency"
         key = f"efficiency_by_fuel.{name}" if name in self.efficiency_by_fuel else key
-        if name == "electricity" and best > 1:
+        if name == ELECTRICITY and best > 1:
             cut = f", so {highest:g} is taken" if highest and best > highest else ""
             yield key, f"{best:.4g} is more heat than electricity gives{cut}; {LIKE_A_COP}"
         elif highest and best > highest:

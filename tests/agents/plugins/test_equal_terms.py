@@ -129,3 +129,8 @@ def test_own_numbers_are_logged_saved_and_plotted_and_count_as_no_heat(tmp_path)
 def test_what_cannot_be_used_stops_the_run(asked, words):
     with pytest.raises(bh.SimulationError, match=words):
         bh.simulate(bh.load(COLD_SCHOOL), for_an_hour(**asked))
+
+
+def test_a_heat_pump_is_not_called_a_boiler():
+    with pytest.raises(bh.SimulationError, match="'pomp' is no unit of its circuit; did you mean"):
+        bh.simulate(bh.load(PUMP), controller=lambda view: bh.Decision("on", {"pomp": 5}))
