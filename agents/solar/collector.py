@@ -255,7 +255,8 @@ class TankLoop(CollectorAgent):
         )
 
     def _new_weather(self) -> None:
-        self._may_restart = max(self.still_c, self._sensor_c()) <= (self.spec.restart_c or inf)
+        if self.phase == STAGNATING:
+            self._may_restart = max(self.still_c, self._sensor_c()) <= (self.spec.restart_c or inf)
         self.stop_c = self.still_c - self.spec.off_k + _LEAST_RISE_K
         if self.phase == IDLE:
             self._rest(self._tank.layers.c[0])

@@ -10,7 +10,6 @@ The collectors' gain Q is taken as linear over a few kelvin, which gives each st
 form. Where Q cannot bring the incoming water up to the zone, that water forms a new bottom layer.
 """
 
-from collections.abc import Iterator
 from math import expm1, inf, log1p
 from typing import Protocol
 
@@ -107,7 +106,8 @@ class Coil:
         for loop in self.loops:
             if loop.pump(coldest_c, bottom_c):
                 self.running.append(loop)
-                still_c = max(still_c, loop.still_c)
+                if loop.still_c > still_c:
+                    still_c = loop.still_c
         self.kw, self.water_c, self.stirring = 0.0, bottom_c, False
         if self.running:
             self._inflows, self._most_kw, self._course = inflows, most_kw, []
@@ -125,10 +125,12 @@ class Coil:
         """The hours until the zone reaches ``mark_c`` or a pump must stop, at most ``within_h``."""
         c, sizes = self._layers.c, self._layers.size
         water_c, gain_kw, size, above = c[0], self.kw, sizes[0], 1
-        mark_c = min(mark_c, self._max_c)
+        if mark_c > self._max_c:
+            mark_c = self._max_c
         if self._coldest_c >= water_c:
             for loop in self.running:
-                mark_c = min(mark_c, loop.stop_c)
+                if loop.stop_c < mark_c:
+                    mark_c = loop.stop_c
         hours = kwh = 0.0
         while True:
             whole = above == len(c)
@@ -155,17 +157,19 @@ class Coil:
         if hours > within_h:
             hours = within_h
         if len(self.running) > 1 and hours:
-            self._share_out([(middle_c, h) for middle_c, h, _ in self._followed(hours)])
+            self._share_out(self._followed(hours)[0])
         return hours
 
     def gathered(self, hours: float) -> tuple[float, float]:
         """The kWh that the course has brought by now, and the zone's mean temperature."""
         kwh, mean_c = self.kw * hours, self.water_c
         if self.stirring:
+            waters_c, kwh = self._followed(hours)
             mean_c = 0.0
-            for middle_c, lasts_h, so_far_kwh in self._followed(hours):
-                mean_c, kwh = mean_c + middle_c * lasts_h / hours, so_far_kwh
-        return min(max(kwh, 0.0), self._most_kw * hours), mean_c
+            for middle_c, lasts_h in waters_c:
+                mean_c += middle_c * lasts_h / hours
+        most_kwh = self._most_kw * hours
+        return 0.0 if kwh < 0.0 else kwh if kwh < most_kwh else most_kwh, mean_c
 
     def warm(self, kwh: float, kept: float, mean_c: float, hours: float) -> float:
         """Put heat into the water, of which the tank's loss leaves the share ``kept``.
@@ -177,16 +181,17 @@ class Coil:
             loop.gave((kwh - refused_kwh) / hours * share, mean_c)
         return refused_kwh
 
-    def _followed(self, hours: float) -> Iterator[tuple[float, float, float]]:
-        """Each stretch within some hours: its middle temperature, its hours, the kWh by its end."""
-        course = self._course
-        for place, stretch in enumerate(course, start=1):
-            end_h = course[place].start_h if place < len(course) else inf
-            lasts_h = (end_h if end_h < hours else hours) - stretch.start_h
-            end_c, kwh = stretch.after(lasts_h)
-            yield (stretch.water_c + end_c) / 2, lasts_h, kwh
-            if end_h >= hours:
-                return
+    def _followed(self, hours: float) -> tuple[list[tuple[float, float]], float]:
+        """The middle temperature and the hours of each stretch within some hours, and the kWh."""
+        waters_c, last = [], self._course[0]
+        for stretch in self._course[1:]:
+            if stretch.start_h >= hours:
+                break
+            waters_c.append(((last.water_c + stretch.water_c) / 2, stretch.start_h - last.start_h))
+            last = stretch
+        end_c, kwh = last.after(hours - last.start_h)
+        waters_c.append(((last.water_c + end_c) / 2, hours - last.start_h))
+        return waters_c, kwh
 
     def _gain_kw(self, water_c: float) -> float:
         kw = 0.0

@@ -259,12 +259,15 @@ class StratifiedAgent(Agent):
     def _hours_of_cooling(self, useful_kw: float) -> float:
         """Until a layer has cooled by the tolerance, or is no longer useful."""
         c, useful_c, ambient_c = self.layers.c, self.layers.useful_c, self._ambient_c
-        away_k = max(c[-1] - ambient_c, ambient_c - c[0], self._tolerance_k)
-        spent_k, to_spent = useful_c - _BEYOND_K - ambient_c, inf
+        above_k, below_k = c[-1] - ambient_c, ambient_c - c[0]
+        away_k = above_k if above_k > below_k else below_k
+        share = self._tolerance_k / away_k if 0.05 * away_k > self._tolerance_k else 0.05
+        spent_k = useful_c - _BEYOND_K - ambient_c
         rising = self.coil.stirring and not self._first_useful and useful_kw > 0.0
         if self._useful_size and spent_k > 0.0 and not rising:
             to_spent = log((c[self._first_useful] - ambient_c) / spent_k)
-        return min(self._tolerance_k / away_k, 0.05, to_spent) / self.leak_per_h
+            share = to_spent if to_spent < share else share
+        return share / self.leak_per_h
 
     def _write(self, fill: float) -> None:
         kw, track = self._kw, self.track
