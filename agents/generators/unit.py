@@ -54,8 +54,8 @@ class HeatUnit(Agent):
         "_idle_since_kw", "_moving_on", "_output_kw", "_pause_alarm", "_phase", "_plain_kw",
         "_request", "_short_row", "_signal", "_stale", "_started_s", "_steady", "_taken_kw",
         "_wanted", "_warm", "able", "cause", "circuit", "cycles", "down", "floor_kw", "free_s",
-        "fuel", "fuel_kw", "fuels", "heat_kw", "idles", "light_by", "max_kw", "min_kw", "on",
-        "on_draw", "phase", "sink_c", "spec", "water",
+        "fuel", "fuel_kw", "fuels", "gap_h", "heat_kw", "idles", "light_by", "max_kw", "min_kw",
+        "on", "on_draw", "phase", "sink_c", "spec", "water",
     )  # fmt: skip
 
     phases: ClassVar[tuple[str, ...]] = ("off", "starting", "running", "stopping", "down")
@@ -103,6 +103,8 @@ class HeatUnit(Agent):
         """Whether it serves a load below its minimum by switching itself on and off."""
         self.idles = self.cycles
         """Whether it can stay on with no load: on its water, or as the mean of no cycling."""
+        self.gap_h = 0.0
+        """The hours from a stop to its next heat, if no other unit can fill them at once."""
         self.phase = OFF
         """Its phase as the controller sees it, which is running while its thermostat cycles it."""
         self.heat_kw = self.fuel_kw = 0.0
@@ -318,7 +320,9 @@ class HeatUnit(Agent):
         else:
             kw -= self._taken_kw
             output_kw = self._heat_water(water, kw)
-            fuel_kw, ambient_kw, drive_kw, loss_kw = self.flows(output_kw)
+            plain = not self._averaging and (output_kw >= self.min_kw or self._phase != RUNNING)
+            flows = self.flows(output_kw) if plain else self._mean_flows(output_kw)
+            fuel_kw, ambient_kw, drive_kw, loss_kw = flows
             self._idle_since_kw += loss_kw
         self._output_kw = output_kw
         loss_kw += idle_kw
@@ -351,10 +355,13 @@ class HeatUnit(Agent):
             self._note_mean_load(True, 0.0)
 
     def _note_mean_load(self, averaging: bool, kw: float) -> None:
-        self._averaging, self._plain_kw = averaging, inf if averaging else self.min_kw
+        self._averaging = averaging
+        self._plain_kw = inf if averaging or self.cycles else self.min_kw
         if averaging:
             below = "{} kW is below its least {} kW".format(*apart(kw, self.min_kw))
-            words = f"{below} and it has no water_l, so it gives the mean of cycling"
+            pause = f"the stored heat would not outlast a pause of {amount(self.gap_h)} h"
+            why = pause if self.cycles else "it has no water_l"
+            words = f"{below} and {why}, so it gives the mean of cycling"
             self.log("mean_load", words, self.cause, asked_kw=kw)
         else:
             self.log("mean_load_over", "it no longer gives the mean of cycling", self.cause)
@@ -511,6 +518,8 @@ class HeatUnit(Agent):
             output_kw = wanted_kw if wanted_kw > self.min_kw else self.min_kw
             if output_kw > self.max_kw:
                 output_kw = self.max_kw
+            if c >= water.stop_c and not self._may_rest(drawn_kw):
+                output_kw = drawn_kw
             cut_c = self._cut_c(water, output_kw - drawn_kw)
             marks = (water.lowest_c, water.set_c, water.stop_c, cut_c)
         else:
@@ -524,7 +533,8 @@ class HeatUnit(Agent):
         marks = marks if net_kw or self._cycling else ()
         water.move(net_kw, marks, water.loss_kw_per_k if cools else 0.0)
         self._idle_since_kw = self._idle_kw
-        self._steady = phase == RUNNING and c == water.set_c and not (net_kw or self._taken_kw)
+        at_rest = c == water.set_c and not (net_kw or self._taken_kw)
+        self._steady = phase == RUNNING and at_rest and output_kw >= self.min_kw
         if self._stirs():
             self.circuit.water.stirred.setdefault(self, 0.0)
         return output_kw
@@ -534,6 +544,14 @@ class HeatUnit(Agent):
         if self._cycling or self._taken_kw:
             return True
         return not self._steady if self._phase == RUNNING else bool(self.warming_kw())
+
+    def _may_rest(self, drawn_kw: float) -> bool:
+        """Whether the circuit's heat would last from a stop of its fire to the next burn."""
+        if not (self.gap_h and 0.0 < drawn_kw < self.min_kw):
+            return True
+        store, kwh = self.circuit.store, self.circuit.ride_through_kwh()
+        kwh += self.min_kw / 2 * self.spec.burn_out_h
+        return drawn_kw * self.gap_h <= kwh + (store.fill * store.capacity_kwh if store else 0.0)
 
     def _start_c(self, water: UnitWater, drawn_kw: float) -> float:
         """The foot of its band, unless from there the water would not outlast a start."""
@@ -562,7 +580,9 @@ class HeatUnit(Agent):
         if self._phase == RUNNING:
             if c < water.stop_c or water.drift_kw <= 0.0:
                 return
-            if not free and c >= self._cut_c(water, water.drift_kw):
+            if not self._may_rest(drawn_kw):
+                self._restate()
+            elif not free and c >= self._cut_c(water, water.drift_kw):
                 limit = f"to keep it within its limit of {water.limit_c:g} °C"
                 words = f"its water is at {c:.1f} °C, and min_on_h is cut short {limit}"
                 self.free_s = self._held_s = self.sim.now

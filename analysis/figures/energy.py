@@ -173,7 +173,7 @@ def _renewable_without_fuel(run: Run, name: str, heat_kwh: Floats, edges_s: Floa
 
 
 def uncounted_starts(run: Run) -> list[str]:
-    """A warning for each unit that gave the mean of cycling, since it states no water."""
+    """A warning for each unit that gave the mean of cycling, since it has too little water."""
     hours: dict[str, float] = {}
     for event in run.log:
         if sign := MEAN_LOAD.get(event.event):
@@ -181,8 +181,8 @@ def uncounted_starts(run: Run) -> list[str]:
             hours[event.agent] = hours.get(event.agent, 0.0) + sign * left_h
     return [
         f"{name} gave less than its min_kw for {amount(lasting_h)} h, as the mean of switching on "
-        "and off. Those starts are not counted, nor their fuel and emissions. Give it water_l "
-        "to count them."
+        "and off. Those starts are not counted, nor their fuel and emissions. To count them, "
+        "give it enough water_l to outlast its pauses."
         for name, lasting_h in hours.items()
         if lasting_h > 1e-6 and name in run.units()
     ]

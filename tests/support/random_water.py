@@ -43,15 +43,17 @@ def scenarios(draw):
 def check_water(run, name):
     table, output = run.scenario["boilers"][name], run.steps(name, "output_kw").values
     burning = output[run.steps(name, "phase").values == RUNNING]
-    assert np.all((table["min_kw"] <= burning) & (burning <= table["max_kw"]))
+    averaged = any(e.agent == name and e.event == "mean_load" for e in run.log)
+    assert np.all((table["min_kw"] * (not averaged) <= burning) & (burning <= table["max_kw"]))
     assert run.steps(name, "heat_kw").values.min() >= 0
     water_c = run.levels(name, "water_c").values
     assert water_c.min() >= 20 - 1e-9 and water_c.max() <= 109 + 1e-9
     switches = [e for e in run.log if e.agent == name and e.event in ("start", "stop")]
-    limits_s = {e.time_s for e in run.log if e.agent == name and e.event == "limit"}
+    limits_s = [e.time_s for e in run.log if e.agent == name and e.event == "limit"]
     for before, after in pairwise(switches):
         assert before.event != after.event
-        forced = after.reason.startswith("down for") or after.time_s in limits_s
+        cut_short = any(before.time_s <= time_s <= after.time_s for time_s in limits_s)
+        forced = after.reason.startswith("down for") or (cut_short and after.event == "stop")
         least_h = table["min_off_h" if after.event == "start" else "min_on_h"]
         assert forced or after.time_s - before.time_s >= least_h * 3600 - 1e-6
 

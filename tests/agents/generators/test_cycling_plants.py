@@ -60,6 +60,17 @@ def test_with_no_water_it_gives_the_mean_load_and_the_run_says_so():
     assert "for 3 h" in warning and "starts are not counted" in warning
 
 
+def test_a_sole_boiler_whose_water_would_not_outlast_its_pause_gives_the_mean_load():
+    # 25 K of its water hold 8.7 kWh, which carry 5 kW through the pause of an hour, but not 20.
+    wood = {"min_kw": 30, "water_l": 300, "min_off_h": 0.75, "warm_start_h": 0.25}
+    run = bh.simulate(plant([50, 20, 20, 5, 5], wood=wood, gas=False, step_h=2))
+    stops_h = [event.time_s / 3600 for event in run.log if event.event == "stop"]
+    summary = bh.summarize(run)
+    assert stops_h[0] == 6 and len(stops_h) > 1
+    assert run.steps("town", "unmet_kw").between(3600, 36000).total() == 0
+    assert any("starts are not counted" in warning for warning in summary.warnings)
+
+
 @pytest.mark.parametrize("preset", ["chips", "pellets", "pellets-small", "gas"])
 @pytest.mark.parametrize("share_of_least", [0.03, 0.3, 0.6, 0.97])
 def test_every_preset_serves_any_load_below_its_minimum(preset, share_of_least):
@@ -68,7 +79,7 @@ def test_every_preset_serves_any_load_below_its_minimum(preset, share_of_least):
     scenario = plant([share_of_least * least_kw], step_h=96, wood=wood, gas=False)
     summary = bh.summarize(bh.simulate(scenario))
     assert (summary.unmet_kwh, summary.dumped_kwh) == approx((0, 0), abs=1e-6)
-    assert summary.sources.wood.starts > 1
+    assert summary.sources.wood.starts > 1 and not summary.warnings
 
 
 @pytest.mark.parametrize(
