@@ -13,6 +13,7 @@ from .commitments import commitments_of, members_of
 from .cycle import Cycle
 from .offers import Offers, Pieces
 from .problem import NEVER, PlanFailed, PlanningProblem
+from .risks import risks
 from .transitions import Changes, Timer
 
 LEVELS = 65
@@ -48,7 +49,7 @@ class CostsAhead:
         self.cycles = [(number, cycle) for number, cycle in enumerate(cycles) if cycle]
         """The commitments that can go on and off within a step, with their numbers."""
         self._commitment_of = np.array([state.commitment for state in self.states])
-        self.risks = problem.risks(self._members, self.levels)[:, self._commitment_of]
+        self.risks = risks(problem, self._members, self.levels)[:, self._commitment_of]
         """The part of ``costs`` that is the risk of its own step."""
         self.costs = self._solve()
         if not np.abs(self.costs).max() < NEVER:
@@ -133,7 +134,7 @@ class CostsAhead:
         for number, cycle in self.cycles:
             at_min = offers.bends_kw[:, number, :1], offers.bend_costs[:, number, :1]
             cycling = cycle.costs(slice(None), load_kw[:, 0], net_kw[:, 0], *at_min)
-            np.minimum(costs[:, number], cycling, out=costs[:, number])
+            np.copyto(costs[:, number], cycling, where=cycle.replaces(cycling, costs[:, number]))
         costs *= hours
         costs += NEVER * (np.abs(net_kw - allowed_kw) > 1e-12 * problem.farthest_kw)
         if len(self.states) > len(self.commitments):

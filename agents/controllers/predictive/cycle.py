@@ -84,6 +84,10 @@ class Cycle:
         price = cost_at_min / np.where(min_kw > 0, min_kw, np.inf)
         return np.where(possible, steady + net_kw * price, NEVER)
 
+    def replaces(self, cycling: Floats, steady: Floats) -> np.ndarray:
+        """Where its costs hold in place of a steady fire's. With no tank it has no choice."""
+        return cycling < (steady if self._problem.room_kwh else NEVER / 2)
+
     def _steady_cost(self, load_kw: Floats, min_kw: Floats, cost_at_min: Floats) -> Floats:
         """The mean cost per hour of serving a load below the minimum."""
         unit, problem = self._unit, self._problem

@@ -11,7 +11,7 @@
 A unit that the plan leaves off is still a backup, so a wrong forecast costs money, not heat.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from math import ceil, floor, inf
 from typing import NamedTuple
@@ -134,7 +134,7 @@ class Follower:
             setpoint = AtLeast(max(unit.min_kw, PILOT * unit.max_kw))
             decision.setpoints = {**decision.setpoints, unit.name: setpoint}
             minutes = amount((self._early_s - now_s) / 60)
-            decision.reason = f"{unit.name} is needed in {minutes} min; now {decision.reason}"
+            decision.reason = f"{unit.name} is needed in {minutes} min; {decision.reason}"
             self._early[unit], due_s = True, self._early_s
         decision.until_s = min(decision.until_s or inf, due_s)
 
@@ -150,6 +150,10 @@ class Follower:
             else:
                 evened = store.charge_limit_kw > sum([unit.min_kw for unit in units])
             load_kw += change_kw * evened
+        elif self._horizon.bias and not view.empty:
+            # A building's unforeseen call may be brief, so no backup is planned for it yet.
+            led_kw = sum([unit.max_kw for unit in self._led if unit.able])
+            load_kw = min(load_kw, max(led_kw, problem.load_kw.item(step)))
         on, cold, held, unable = [], [], [], []
         for n, unit in enumerate(units):
             if not unit.able or (unit.on and unit in self._early):
@@ -187,6 +191,8 @@ class Follower:
             if kw or curves[n].switched
         }
         load_kw, capacity_kwh = view.load_kw, view.capacity_kwh
+        if choice.too_much and (decision := self._stand_by(outputs, view)):
+            return decision
         least_kw = most_kw = 0.0
         for unit in outputs:
             least_kw, most_kw = least_kw + unit.min_kw, most_kw + unit.max_kw
@@ -224,6 +230,16 @@ class Follower:
         leeway_kw = 0.05 * capacity_kwh / now.hours
         lowest_kw = min(max(load_kw - leeway_kw, dumping_kw), load_kw)
         return Decision(mode, setpoints, reason, (), (lowest_kw, load_kw + leeway_kw))
+
+    def _stand_by(self, units: Collection[HeatUnit], view: View) -> Decision | None:
+        """A fire that would be dumped is not asked for. The dispatcher calls the units instead."""
+        least_kw = sum([unit.min_kw for unit in units])
+        if view.load_kw >= least_kw or any(unit.idles or unit.keeps_low_load for unit in units):
+            return None
+        load, least = apart(view.load_kw, least_kw)
+        names = " + ".join([unit.name for unit in units])
+        reason = f"load {load} kW is below {names}'s least {least} kW, so the units stand by"
+        return Decision("cycle" if view.load_kw else "rest", self._resting, reason)
 
     def _note_peak(self, choice: Choice, now: Situation, meter: Meter) -> None:
         """A higher peak that has been paid for is free to use, so it brings a new plan."""
@@ -281,4 +297,4 @@ def _load(now: Situation, view: View) -> str:
     """The words before the load for which a choice was made."""
     if now.load_kw == view.load_kw:
         return "load"
-    return f"the next {amount(60 * now.hours)} min's mean load of"
+    return f"the next {amount(60 * now.hours)} min's expected load of"

@@ -51,6 +51,8 @@ class Choice(NamedTuple):
 
     outputs_kw: dict[int, float]
     cycle: Cycle | None
+    too_much: bool
+    """Whether the least outputs are more than the load and the tank take."""
     commitment: int | None
     """Its number, unless held or unable units have altered it."""
     end_kwh: float
@@ -109,8 +111,8 @@ class Plan:
             if load_kw < bends_kw[number, 0]:
                 at_min = bends_kw[number, 0], offers.bend_costs[row, number, 0]
                 cycling = cycle.costs(step, floats(load_kw), net_kw[number], *at_min)
-                cycled[number] = cycle, cycling < hourly[number]
-                np.minimum(hourly[number], cycling, out=hourly[number])
+                cycled[number] = cycle, cycle.replaces(cycling, hourly[number])
+                np.copyto(hourly[number], cycling, where=cycled[number][1])
         ahead, states = self._ahead.costs[step], self._states_after(now)
         origins_kwh = self._origins_kwh if states is None else self._origins_kwh[states]
         ends_kwh = net_kw * hours + stored_kwh
@@ -135,6 +137,7 @@ class Plan:
         return Choice(
             offers.shares(row, number, kw),
             cycled[number][0] if number in cycled and cycled[number][1][case] else None,
+            kw < bends_kw.item(number, 0) - 1e-8 * reach_kw,
             None if options.altered else number,
             end_kwh,
             self._worth(ahead[states[number] if states else number], end_kwh),
@@ -212,7 +215,8 @@ class Plan:
         coming = self.choose(then)
         if coming.cycle and problem.room_kwh:
             return []  # its own marks start it
-        return [n for n in coming.outputs_kw if n not in on and problem.curves[n].switched]
+        needed = [n for n in coming.outputs_kw if n not in on and problem.curves[n].switched]
+        return [n for n in needed if problem.units[n].idles or not coming.too_much]
 
     def _options_in(self, now: Situation) -> _Options:
         key = now.on, now.cold, now.held, now.unable, now.notice_h

@@ -1,4 +1,4 @@
-"""The problem that a plan solves, and what it charges besides fuel: starts, cycles and risks."""
+"""The problem that a plan solves, and what it charges besides fuel: starts, and its weights."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -30,11 +30,6 @@ TIE_BREAK_PER_H = 2e-5
 FORECAST_RISK_PER_H = 4e-3
 """The same for each unit of the forecast's relative error."""
 
-SURPRISES_PER_H = 0.01
-"""How often an uncertain load is taken to be two standard deviations above its forecast."""
-SURPRISE_H = 8.0
-START_MARGIN = 1.1
-"""It keeps this many times the heat that would bridge the start of a further unit."""
 LONG_PAUSE_H = 24.0
 """The usual rest of a dear unit between two runs. A cheap one rests while the tank lasts."""
 
@@ -223,46 +218,3 @@ class PlanningProblem:
         """The units whose later starts count as cold: all but the cheapest, which run often."""
         cheap = min(self.usual_prices) + 0.1 * self.dearest
         return frozenset(n for n, price in enumerate(self.usual_prices) if price > cheap)
-
-    def risks(self, members: np.ndarray, stored_kwh: Floats) -> Floats:
-        """What failures and surprises are expected to cost, by step, commitment and stored heat."""
-        load_kw, peak_kw, high_kw = (
-            kw[:, None] for kw in (self.load_kw, self.peak_kw, self.high_kw)
-        )
-        hours, held_kwh = self.hours[:, None], stored_kwh + self.reserve_kwh
-        all_kw = self.most_kw.sum(axis=1, keepdims=True)
-        lit_kw = (self.most_kw[:, None] * members).sum(axis=2)
-        costs = np.zeros((*lit_kw.shape, len(stored_kwh)))
-
-        def expose(per_h: float, needed_kwh: Floats) -> None:
-            # What no tank could cover is left out, or it would keep backups burning to be ready.
-            needed_kwh = np.minimum(needed_kwh, self.room_kwh + self.reserve_kwh)
-            low = int(np.searchsorted(held_kwh, needed_kwh.max()))
-            lacking_kwh = np.maximum(needed_kwh[..., None] - held_kwh[:low], 0.0)
-            costs[..., :low] += (per_h * self.unmet_price * hours[..., None]) * lacking_kwh
-
-        def beyond(kw: Floats, others_kw: Floats) -> Floats:
-            return np.maximum(kw - others_kw, 0.0)
-
-        for place, curve in enumerate(self.curves):
-            unit, own_kw = curve.spec, self.most_kw[:, place, None]
-            if unit.failure_every_h:
-                needed_kwh = beyond(load_kw, all_kw - own_kw + self.standby_kw) * unit.repair_h
-                gap_kwh = beyond(peak_kw, lit_kw - own_kw) * self.backup_start_h * members[:, place]
-                expose(1 / unit.failure_every_h, (needed_kwh + gap_kwh) * (own_kw > 0))
-        unforeseen_kw = beyond(high_kw, np.maximum(all_kw, load_kw))
-        needed_kwh = unforeseen_kw * (SURPRISE_H if self.error else hours)
-        needed_kwh = needed_kwh + beyond(high_kw, lit_kw) * self.backup_start_h * START_MARGIN
-        # Even for a known load the dispatcher lights another unit when the tank is that low.
-        expose(SURPRISES_PER_H, needed_kwh * ((high_kw > load_kw + 1e-9 * high_kw) | (lit_kw > 0)))
-        return costs + self._peaks_left(members)[..., None]
-
-    def _peaks_left(self, members: np.ndarray) -> Floats:
-        """The cost of known short peaks that a backup takes while a cheap unit is starting."""
-        cheap = [n for n in range(len(self.units)) if n not in self.usually_cold]
-        start_h = max(self.units[n].spec.warm_start_h for n in cheap)
-        lit_kw = self.most_kw[:, cheap] @ members[:, cheap].T
-        peak_kw = np.minimum(self.peak_kw, self.most_kw[:, cheap].sum(axis=1))[:, None]
-        lack_kwh = (peak_kw - np.maximum(lit_kw, self.load_kw[:, None])) * start_h
-        lack_kwh = np.maximum(lack_kwh - self.room_kwh - self.reserve_kwh, 0.0)
-        return self.backup_price * lack_kwh * (lit_kw > 0)

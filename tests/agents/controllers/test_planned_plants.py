@@ -106,3 +106,19 @@ def test_the_weekly_plan_holds_again_after_a_repair():
     plan = next(e for e in run.log if e.event == "plan" and e.time_s == back_s)
     assert plan.reason.startswith("its earlier plan holds")
     assert plan.numbers["hours"] == approx(96 - back_s / 3600)
+
+
+def test_no_fire_is_dumped_between_draws_of_hot_water():
+    house = site(
+        date(2025, 7, 12),
+        3,
+        {"heat_loss_kw_per_k": 0.01},
+        boilers={
+            "main": {"fuel": "pellets", "max_kw": 42, "min_kw": 10.5, "warm_start_h": 0.15},
+            "backup": {"fuel": "oil", "max_kw": 84, "min_kw": 33},
+        },
+        hot_water={"taps": {"persons": 4, "profile": "home", "draws_per_person": 4}},
+    )
+    figures = summary_of(house)[1]
+    assert figures.dumped_kwh <= 0.01 * figures.demand_kwh
+    assert figures.unmet_kwh == approx(0, abs=1e-6)
