@@ -62,8 +62,7 @@ class Predictive(ControllerSpec):
     )
     replan_h: float | None = setting(
         "The time between plans. By default a quarter of the horizon with a perfect forecast, and "
-        "else an eighth. A unit that goes down, comes back or changes its fuel brings a new plan "
-        "at once.",
+        "else an eighth. A failure or a change of fuel brings a new plan at once.",
         default=None,
         unit="h",
         at_least=0.25,
