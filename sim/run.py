@@ -65,6 +65,7 @@ class Run:
         self.series = series
         """Each agent's quantities over time."""
         self._sums: dict[str, Steps] = {}
+        self._totals: dict[tuple[str, str], float] = {}
 
     def __repr__(self) -> str:
         start, end = (self.calendar.time(s).date() for s in (0, self.calendar.duration_s))
@@ -125,7 +126,11 @@ class Run:
 
     def total(self, agent: str, quantity: str) -> float:
         """A flow's integral over hours, or 0 if the agent logs none of that name."""
-        return self.steps(agent, quantity).total() if quantity in self.series[agent] else 0.0
+        if quantity not in self.series[agent]:
+            return 0.0
+        if (agent, quantity) not in self._totals:
+            self._totals[agent, quantity] = self.steps(agent, quantity).total()
+        return self._totals[agent, quantity]
 
     def plant_total(self, quantity: str) -> float:
         """A flow's integral over hours, summed over all the agents that log it."""

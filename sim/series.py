@@ -49,6 +49,8 @@ class Steps:
     def totals(self, edges_s: ArrayLike) -> Floats:
         """The integral over hours between each two edges, which must rise. Zero beyond the ends."""
         edges = floats(edges_s)
+        if not self.values.any():
+            return np.zeros(len(edges) - 1)
         cuts = np.clip(edges, self.edges_s[0], self.edges_s[-1])
         inner = self.edges_s[(self.edges_s > cuts[0]) & (self.edges_s < cuts[-1])]
         fine = np.sort(np.concatenate([cuts, inner]), kind="stable")

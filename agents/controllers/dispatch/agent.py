@@ -276,7 +276,8 @@ class Dispatcher(Agent):
         if setpoints.get(units[0]) is FOLLOW:
             short_cut = lead_follows(units, setpoints, self.store.capacity_kwh > 0.0)
             return None if short_cut and self._looks_ahead and self._may_start() else short_cut
-        if (found := all_steady(units, setpoints)) is None:
+        prompt = units[0] if self._prompt and units[0] in setpoints else None
+        if (found := all_steady(units, setpoints, prompt)) is None:
             return None
         short_cut, changes = found
         steady_kw, least_kw = short_cut[1], short_cut[2]
@@ -288,7 +289,10 @@ class Dispatcher(Agent):
         if self._looks_ahead and self._may_start(load_kw - steady_kw, idle=not steady_kw):
             return None
         for unit, kw in changes:
-            unit.give(kw)
+            if unit.on != (kw > 0.0) and not self._switching.switch_as_asked(unit, kw):
+                return None
+            if kw:
+                unit.give(kw)
         return short_cut
 
     def _may_start(self, lack_kw: float = 0.0, idle: bool = False) -> bool:

@@ -38,17 +38,26 @@ def following(
     return unit, steady_kw, least_kw, most_kw if most_kw < below_kw else below_kw, most_fill
 
 
-def all_steady(units: list[HeatUnit], setpoints: Setpoints) -> tuple[ShortCut, Changes] | None:
-    """Just those units run that are asked for some kW, and each can give them."""
+def all_steady(
+    units: list[HeatUnit], setpoints: Setpoints, prompt: HeatUnit | None = None
+) -> tuple[ShortCut, Changes] | None:
+    """Just those units run that are asked for some kW, and each can give them.
+
+    ``prompt`` is a unit that may yet be started or stopped for this, since that takes no time.
+    """
     steady_kw, least_kw, changes = 0.0, -inf, []
     for unit in units:
         setpoint = setpoints.get(unit, 0.0)
         kw = setpoint.kw if isinstance(setpoint, AtLeast) else setpoint
         if not kw:
-            if unit.on or unit.floor_kw:
+            if unit.on and unit is prompt:
+                changes.append((unit, 0.0))
+            elif unit.on or unit.floor_kw:
                 return None
             continue
-        if kw is FOLLOW or kw is JOIN or unit.phase != RUNNING:
+        if kw is FOLLOW or kw is JOIN:
+            return None
+        if unit.phase != RUNNING and not (unit is prompt and unit.able):
             return None
         if not unit.min_kw <= kw <= unit.max_kw:
             return None

@@ -62,22 +62,27 @@ class Switching:
 
         None if that is not enough, since a unit is hindered or one of ``backups`` has switched.
         """
-        plant, trigger, steady_kw = self._plant, self._plant.circuit.cause, 0.0
+        steady_kw = 0.0
         for unit, setpoint in self._orders.setpoints.items():
             kw = setpoint.kw if isinstance(setpoint, AtLeast) else 0.0
             if unit.on != (kw > 0):
-                reason = self._why.asked(unit, trigger)
-                if kw:
-                    self.start(unit, reason, plant.load_kw - steady_kw if unit is follower else kw)
-                else:
-                    self._stop(unit, reason)
-                if unit.on != (kw > 0) or unit in backups:
+                asked_kw = self._plant.load_kw - steady_kw if unit is follower else kw
+                if not self.switch_as_asked(unit, asked_kw) or unit in backups:
                     return None
             if kw and unit is not follower:
                 steady_kw += kw
                 if kw != unit.heat_kw:
                     unit.give(kw)
         return steady_kw
+
+    def switch_as_asked(self, unit: HeatUnit, kw: float) -> bool:
+        """Start a unit for these kW, or stop it, as its set-point asks. Say whether it did."""
+        circuit = self._plant.circuit
+        trigger = circuit.cause
+        reason = self._why.asked(unit, trigger)
+        done = self._stop(unit, reason) if unit.on else self.start(unit, reason, kw)
+        circuit.note_cause(trigger)  # a stop that was asked for is no cause of what follows
+        return done
 
     def start(self, unit: HeatUnit, reason: Reason, asked_kw: float) -> bool:
         """Ask a unit to start, and say whether it did."""
