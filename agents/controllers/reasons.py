@@ -41,7 +41,12 @@ def spent(units: Sequence[HeatUnit], heat_kw: Mapping[HeatUnit, float]) -> str:
         if state := unit.hindrance() or ("is at its maximum" if flat_out else None):
             names.setdefault(state, []).append(unit.name)
     return "".join(
-        f"; {first} {state}"
-        + (f", like {len(more)} other unit{'s' * (len(more) > 1)}" if more else "")
+        f"; {first} {state}{_likewise(more)}"
         for state, (first, *more) in names.items()
     )
+
+
+def _likewise(names: list[str]) -> str:
+    if len(names) > 1:
+        return f", and so are {len(names)} other units"
+    return f", and so is {names[0]}" if names else ""

@@ -29,7 +29,7 @@ def _costs(figures: Figures) -> Iterator[tuple[str, str, str]]:
         yield label, f"cost.{item}", currency
     repeats = isclose(figure(figures, YEARLY_COST), cost["total"])
     if YEARLY_COST in cost_paths([figures]) and whole_years(figures) and not repeats:
-        yield "Level yearly cost", YEARLY_COST, currency
+        yield "Yearly cost", YEARLY_COST, currency
     if cost["capital"] and figures["delivered_kwh"]:
         yield "Cost of heat", "economics.levelised_cost_per_kwh", f"{currency}/kWh"
 

@@ -73,7 +73,7 @@ def _cost_table(figures: Figures) -> Table:
     note = "The scenario has no investments, so the cost of heat is that of running the plant."
     if terms["investment"]:
         rows += [["Investment", terms["investment"], currency]]
-        rows += [["Level yearly cost", terms["annuity"], f"{currency} a year"]]
+        rows += [["Yearly cost", terms["annuity"], f"{currency} a year"]]
         note = (
             f"Investments are spread over {terms['years']} years at a discount rate of "
             f"{theme.percent(terms['discount_rate'])}."
