@@ -180,14 +180,14 @@ def _give_setpoints(
     plan: Allocation, setpoints: Setpoints, load_kw: float, usable_kw: float
 ) -> None:
     """Fixed outputs come first, then the units that follow, then those that top up."""
-    followers, joined, topping = [], [], []
+    followers, joined, topping, any_load = [], [], [], load_kw > 0
     for unit, setpoint in setpoints.items():
         if setpoint is FOLLOW:
             followers.append(unit)
             continue
         if setpoint is JOIN:
             joined.append(unit)
-            kw, asked = 0.0, load_kw > 0
+            kw, asked = 0.0, any_load
         elif isinstance(setpoint, AtLeast):
             topping.append(unit)
             kw, asked = setpoint.kw, setpoint.kw > 0.0

@@ -40,10 +40,7 @@ def spent(units: Sequence[HeatUnit], heat_kw: Mapping[HeatUnit, float]) -> str:
         flat_out = heat_kw.get(unit, 0.0) >= unit.max_kw
         if state := unit.hindrance() or ("is at its maximum" if flat_out else None):
             names.setdefault(state, []).append(unit.name)
-    return "".join(
-        f"; {first} {state}{_likewise(more)}"
-        for state, (first, *more) in names.items()
-    )
+    return "".join(f"; {first} {state}{_likewise(more)}" for state, (first, *more) in names.items())
 
 
 def _likewise(names: list[str]) -> str:

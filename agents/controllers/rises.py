@@ -9,6 +9,7 @@ import numpy as np
 
 from ...sim.circuit import Circuit
 from ...sim.series import DAY, Steps, add
+from ..demand.buildings.group import BuildingGroup
 from ..demand.buildings.thermostat import HeatedBuilding
 from ..generators.unit import HeatUnit
 from .allocation import Setpoints, is_fixed, rests
@@ -48,7 +49,8 @@ class Rises:
         # The end of a setback opens the emitters fully, however little the steady need rises.
         reheats_kw: Counter[float] = Counter()
         for one in circuit.consumers:
-            reheats_kw.update(one.reheats() if isinstance(one, HeatedBuilding) else {})
+            if isinstance(one, HeatedBuilding | BuildingGroup):
+                reheats_kw.update(one.reheats())
         opened_kw = np.array([reheats_kw[s] for s in times_s.tolist()] if reheats_kw else 0.0)
         sharp = np.maximum(steps_kw, opened_kw) > LEAST_RISE * kw.max()
         guesses_kw = np.maximum(opened_kw - kw[1:], 0.0) * (kw[1:] > 0)

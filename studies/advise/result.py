@@ -122,7 +122,7 @@ class Advice(StudyResult):
         clean = sum(any(not one.drawbacks for one in topic.remedies) for topic in self.topics)
         parts = {
             "a remedy with no drawback": clean,
-            "only remedies with a drawback": helped - clean,
+            "remedies that each have a drawback": helped - clean,
             "nothing that helps": count - helped,
         }
         if count == 1:

@@ -1,5 +1,6 @@
 """Many dynamic buildings on one connection, whose thermostats decide together, as arrays."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from math import floor, inf, nan, sqrt
@@ -22,6 +23,7 @@ from .thermostat import (
     HeatedBuilding,
     log_switch,
     next_beat_s,
+    reheats,
     short_beat_s,
 )
 
@@ -143,6 +145,13 @@ class BuildingGroup:
     def _steady_kw(self) -> Steps:
         needs = [one.conditions.steady_kw(one.constants, one.emitter_kw) for one in self.members]
         return add(needs, self.sim.calendar.duration_s)
+
+    def reheats(self) -> dict[float, float]:
+        """The times at which set-points rise, and the kW that its members may then call for."""
+        kw: Counter[float] = Counter()
+        for one in self.members:
+            kw.update(reheats(one.conditions.use[1], one.emitter_kw))
+        return dict(kw)
 
     def _begin(self) -> None:
         """All members have joined."""

@@ -68,6 +68,12 @@ def steady_kw(constants: Constants, emitter_kw: Floats | float, *conditions: Flo
     return np.clip(loss_kw - internal_kw - constants.kept_share * solar_kw, 0.0, emitter_kw)
 
 
+def reheats(setpoints: Steps, emitter_kw: float) -> dict[float, float]:
+    """The times at which a set-point rises, each with the kW of the open emitter."""
+    times_s = setpoints.edges_s[1:-1][np.diff(setpoints.values) > 0]
+    return dict.fromkeys(times_s.tolist(), emitter_kw)
+
+
 def short_beat_s(tolerance_k: float) -> float:
     """How often modulating thermostats decide while the plant is short."""
     return max(round(20 * tolerance_k), 1) * 60.0
@@ -176,9 +182,7 @@ class HeatedBuilding(Agent):
 
     def reheats(self) -> dict[float, float]:
         """The times at which its set-point rises, and the kW that it may then call for."""
-        rising = np.diff(self._setpoints.values) > 0
-        times_s = [] if self._given else self._setpoints.edges_s[1:-1][rising].tolist()
-        return dict.fromkeys(times_s, self._emitter_kw)
+        return {} if self._given else reheats(self._setpoints, self._emitter_kw)
 
     def _more_flows(self) -> tuple[str, ...]:
         """The names of further flows in its log. Such a building never sleeps."""

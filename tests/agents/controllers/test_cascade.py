@@ -85,6 +85,17 @@ def test_the_small_one_goes_on_until_the_large_one_gives_heat():
     assert bh.summarize(run).sources.gas.heat_kwh == approx(10 * 0.5)
 
 
+def test_the_small_one_carries_the_load_while_the_large_one_starts_to_charge():
+    slow = {"warm_start_h": 0.5}
+    tank, rule = tank_of(200, initial_fill=0.25), {"kind": "hysteresis"}
+    boilers = {"small": SMALL["small"]}
+    run = bh.simulate(
+        plant([20, 45], wood=WOOD | slow, boilers=boilers, tank=tank, controller=rule)
+    )
+    assert story(run, "wood")[0] == (1, "wood", "start")
+    assert at(run, "small", "heat_kw", 1.25) == 45
+
+
 def test_equal_units_take_turns():
     twin = {"twin": {"fuel": "chips", "max_kw": 100}}
     run = bh.simulate(plant([60] * 8, boilers=twin, controller={"rotate_h": 2}))

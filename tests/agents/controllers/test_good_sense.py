@@ -118,16 +118,19 @@ def test_a_cold_boiler_is_alight_when_the_solar_tank_before_it_runs_out():
     assert figures.unmet_kwh == 0
 
 
-def test_a_cascade_is_alight_at_the_end_of_a_setback_that_the_steady_need_hardly_shows():
+@pytest.mark.parametrize("count", [1, 25])
+def test_a_cascade_is_alight_at_the_end_of_a_setback_that_the_steady_need_hardly_shows(count):
     document = school(
         base0=boiler("pellets", 1000), base1=boiler("pellets", 500), backup=boiler("oil", 2500)
     ) | days(date(2025, 4, 12), 5)
     document["buildings"]["rooms"] = {
         "kind": "dynamic",
-        "heat_loss_kw_per_k": 25,
-        "internal_gains_kw": 75,
-        "floor_area_m2": 15000,
-        "emitter_kw": 1250,
+        "count": count,
+        **({"diversity": {"size": 0.3}} if count > 1 else {}),
+        "heat_loss_kw_per_k": 25 / count,
+        "internal_gains_kw": 75 / count,
+        "floor_area_m2": 15000 / count,
+        "emitter_kw": 1250 / count,
         "hours": ["mon-sun 06:00-22:00"],
         "setback_c": 16,
     }
