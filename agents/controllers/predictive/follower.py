@@ -24,6 +24,7 @@ from ....sim.words import amount, apart
 from ...generators.unit import STARTING, HeatUnit
 from ...markets.grid import Meter
 from ..dispatch import Dispatcher
+from ..foresight import dying_kwh, ready_s
 from ..interface import STAND_BY, AtLeast, Decision, Ranked, Setpoint, UnitView, View
 from ..prices import PeakLimit, in_words
 from .cycle import Cycle
@@ -156,7 +157,7 @@ class Follower:
             load_kw = min(load_kw, max(led_kw, problem.load_kw.item(step)))
         on, cold, held, unable = [], [], [], []
         for n, unit in enumerate(units):
-            if not unit.able or (unit.on and unit in self._early):
+            if not (unit.able or self._pauses(n, view)) or (unit.on and unit in self._early):
                 unable.append(n)
             if not unit.on:
                 if unit.wait_s() != unit.spec.warm_start_h * HOUR:
@@ -181,6 +182,14 @@ class Follower:
             bound_h,
             water_kwh=agent.circuit.ride_through_kwh(),
         )
+
+    def _pauses(self, place: int, view: View) -> bool:
+        """Whether a unit that has stopped is within a cycle, whose pause the tank bridges."""
+        unit = self._plan.problem.units[place]
+        if unit.down or place not in self._plan.cycled:
+            return False
+        held_kwh = view.fill * view.capacity_kwh + dying_kwh(unit)
+        return bool(view.capacity_kwh) and view.load_kw * ready_s(unit) / HOUR <= held_kwh
 
     def _steady(self, choice: Choice, now: Situation, view: View) -> Decision:
         problem = self._plan.problem

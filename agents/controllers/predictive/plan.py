@@ -80,6 +80,8 @@ class Plan:
         self.problem = problem
         self._ahead = ahead = CostsAhead(problem)
         self.timer, self._levels, self._offers = ahead.timer, ahead.levels, ahead.offers
+        self.cycled = {cycle.place for _, cycle in ahead.cycles}
+        """The units that may go on and off within a step."""
         # The states' rows of levels are laid end to end, so that one interpolation reads them all.
         self._origins_kwh = (2 * problem.room_kwh or 1.0) * np.arange(len(ahead.states))[:, None]
         self._axis_kwh = (self._origins_kwh + ahead.levels).ravel()
