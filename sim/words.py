@@ -11,10 +11,12 @@ def amount(value: float) -> str:
 def apart(first: float, second: float) -> tuple[str, str]:
     """Two amounts, with more decimals than usual if they would read as equal."""
     words = amount(first), amount(second)
-    for decimals in range(1, 18):
-        if first == second or words[0] != words[1]:
-            break
+    if first == second or words[0] != words[1]:
+        return words
+    for decimals in range(1 + (abs(first) < 100) + (abs(first) < 10), 18):
         words = f"{first:,.{decimals}f}", f"{second:,.{decimals}f}"
+        if words[0] != words[1]:
+            break
     return words
 
 

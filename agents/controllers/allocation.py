@@ -173,7 +173,8 @@ def _burns_on(unit: HeatUnit, setpoint: Setpoint | Join | None) -> bool:
 def is_stiff(unit: HeatUnit) -> bool:
     """Whether a start binds it to a least heat that it cannot keep in water of its own."""
     spec = unit.spec
-    return bool(spec.min_on_h and spec.min_kw and not (unit.idles or unit.keeps_low_load))
+    binds = spec.min_kw and (spec.min_on_h or spec.burn_out_h)
+    return bool(binds and not (unit.idles or unit.keeps_low_load))
 
 
 def _give_setpoints(

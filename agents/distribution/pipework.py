@@ -216,9 +216,17 @@ class Pipework:
         if -rounding_kw <= load_kw <= rounding_kw:
             load_kw = 0.0
         if self.on_drain and self.store:
-            self.on_drain(self.store.fill * self.store.capacity_kwh, self._drawn_kw - spare_kw)
+            self.on_drain(self._sure_kwh(self.store, load_kw), self._drawn_kw - spare_kw)
         self._gathered = offers, load_kw, spare_kw, rounding_kw
         self.resume()
+
+    def _sure_kwh(self, store: Store, left_kw: float) -> float:
+        """The heat that the units can count on. A stratified tank that only preheats has none."""
+        if self.stratified and (
+            left_kw > 0.0 or store.temperature_c(1.0) < (self.circuit.sink_c() or 0.0)
+        ):
+            return 0.0
+        return store.fill * store.capacity_kwh
 
     def resume(self) -> None:
         """Run the units for what `settle` has found to be left, and balance the rest."""

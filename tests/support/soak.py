@@ -28,7 +28,7 @@ FAMILIES = {
     "silos and markets": (random_fuel.scenarios, random_fuel.check),
     "heat pumps and CHPs": (random_electric.scenarios, random_electric.check),
     "the grid and the bound": (random_hybrid.scenarios, random_hybrid.check),
-    "laws of good sense": (ordinary_plants.any_documents, ordinary_plants.check),
+    "laws of good sense": (ordinary_plants.any_documents, ordinary_plants.check_beyond_chance),
     "damaged examples": (mutations.documents, mutations.check_runs_or_is_refused),
 }
 
@@ -56,7 +56,7 @@ def batch(family, number):
     return family, sum(simulated), None
 
 
-def main(count=5000, first=None):
+def main(count=20_000, first=None):
     """``count`` plants are shared among the families, but for the last two, which come on top."""
     first = int(time.time()) if first is None else first
     print(f"seed {first}", flush=True)

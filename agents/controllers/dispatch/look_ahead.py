@@ -42,7 +42,7 @@ class RiseStarts:
         Say whether `meet` must look at that.
         """
         now, was_near = self._plant.sim.now, self._running_dry is not NEVER_DRY
-        dry_s = now + HOUR * kwh / kw if kwh > 0 < kw else inf
+        dry_s = now + HOUR * kwh / kw if kw > 0 else inf
         near = dry_s - self._lead_s <= now + SLACK_S
         self._first_kwh, self._running_dry = kwh, (dry_s, kw) if near else NEVER_DRY
         self._dry_alarm.set(inf if near else dry_s - self._lead_s)
@@ -76,6 +76,8 @@ class RiseStarts:
         self.awaited = awaited
         for unit in awaited:
             rise = f"the load is to rise to {amount(load_kw)} kW in {amount((at_s - now) / HOUR)} h"
+            if drain_kw:
+                rise = f"the load may rise to {amount(load_kw)} kW as the tank runs out"
             unit.light_by = at_s, rise
             if not unit.on and now + unit.wait_s() >= at_s - slack_s:
                 unit.idles = True

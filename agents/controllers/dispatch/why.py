@@ -51,7 +51,7 @@ class Why:
         if unit is not None:
             return f"{unit.name} {unit.hindrance()}", unit.cause
         if orders.shunned and plant.load_kw >= plant.joint.min_kw:
-            words = f"nothing could take the heat of {orders.shunned[0].name}'s min_on_h"
+            words = f"nothing could take the heat of {orders.shunned[0].name}'s shortest burn"
         elif cause == PEAK:
             words = load_above(plant.load_kw, plant.joint)
         elif cause == LOW_LOAD:

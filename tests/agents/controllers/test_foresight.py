@@ -2,6 +2,7 @@ from datetime import datetime, timedelta
 
 import boilerhouse as bh
 import pytest
+from boilerhouse.sim.words import apart
 from plants import START, at, plant, story, tank_of, with_controller
 from pytest import approx
 
@@ -149,6 +150,11 @@ def test_a_burn_is_stretched_so_that_the_tank_is_not_full_within_min_on_h():
         plant([10] * 2, wood=wood, tank=tank_of(60), controller={"kind": "hysteresis"})
     )
     assert at(run, "wood", "heat_kw", 0.5) == approx(10 + 60 / 2)
+
+
+def test_numbers_that_are_close_lose_no_digit():
+    assert apart(2.348, 2.35) == ("2.348", "2.350")
+    assert apart(23.48, 23.5) == ("23.48", "23.50")
 
 
 def test_numbers_that_differ_do_not_read_as_equal():

@@ -93,7 +93,7 @@ def test_a_draw_of_hot_water_starts_no_burn_that_would_be_dumped():
     del house["buildings"]
     run, figures = summary_of(house)
     assert (figures.unmet_kwh, figures.dumped_kwh, figures.sources.main.starts) == (0, 0, 0)
-    assert any("nothing could take the heat of main's min_on_h" in e.reason for e in run.log)
+    assert any("nothing could take the heat of main's shortest burn" in e.reason for e in run.log)
 
 
 def test_merit_order_lights_no_second_boiler_for_a_tank_that_one_fills():
@@ -116,6 +116,21 @@ def test_a_cold_boiler_is_alight_when_the_solar_tank_before_it_runs_out():
     empty, lit = (next(e for e in run.log if e.event == kind) for kind in ("empty", "burning"))
     assert lit.time_s == approx(empty.time_s, abs=60)
     assert figures.unmet_kwh == 0
+
+
+@pytest.mark.parametrize("volume_m3", [21, 63])
+def test_a_boiler_is_alight_behind_a_solar_tank_that_only_preheats(volume_m3):
+    tank = {"kind": "stratified", "volume_m3": volume_m3, "hot_c": 80, "cold_c": 45}
+    document = school(main=boiler("chips-condensing", 470)) | days(date(2025, 4, 1), 10)
+    document["buildings"]["rooms"]["heat_loss_kw_per_k"] = 25
+    document |= {
+        "seed": 8,
+        "weather": {"preset": "bordeaux"},
+        "networks": {"pipes": {"length_m": 2000, "u_w_m_k": 0.25, "supply_c": 70, "return_c": 45}},
+        "tanks": {"buffer": tank | {"initial_fill": 0.5}},
+        "collectors": {"sun": {"preset": "flat_plate", "area_m2": 600}},
+    }
+    assert summary_of(document)[1].unmet_kwh == approx(0, abs=1e-3)
 
 
 @pytest.mark.parametrize("count", [1, 25])
