@@ -63,7 +63,7 @@ if TYPE_CHECKING:
     from .sim.errors import SimulationError as SimulationError
     from .sim.price_change import PriceChange as PriceChange
     from .sim.run import Run as Run
-    from .sim.run_folder import open_run as open_run
+    from .sim.saving.run_folder import open_run as open_run
     from .studies.advise.study import advise as advise
     from .studies.audit.export import save_records as save_records
     from .studies.audit.study import audit as audit
@@ -128,7 +128,7 @@ _HOMES = {
     "sim.errors": ["BoilerhouseError", "InputError", "SimulationError"],
     "sim.price_change": ["PriceChange"],
     "sim.run": ["Run"],
-    "sim.run_folder": ["open_run"],
+    "sim.saving.run_folder": ["open_run"],
     "studies.advise.study": ["advise"],
     "studies.audit.export": ["save_records"],
     "studies.audit.study": ["audit"],

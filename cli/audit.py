@@ -30,7 +30,7 @@ def command(
     from ..analysis.summary import summarize
     from ..scenarios.measured.draft import UnknownLayoutError
     from ..sim.errors import InputError
-    from ..sim.run_folder import REPORT
+    from ..sim.saving.run_folder import REPORT
     from ..studies.audit.study import audit
     from .summary_text import print_summary
     from .terminal import print_json, say, warn
@@ -65,7 +65,7 @@ def _stem(sources: list[str]) -> str:
 
 def _write_new(folder: Path, text: str) -> Path:
     """Write mapping.toml, under another name if one that differs is there already."""
-    from ..sim.whole_files import whole_file
+    from ..sim.saving.whole_files import whole_file
 
     path, number = folder / "mapping.toml", 1
     while path.exists() and path.read_bytes() != text.encode():

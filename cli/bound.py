@@ -20,7 +20,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Find the least cost and CO2 that any controller could reach."""
-    from ..sim.run_folder import write_json
+    from ..sim.saving.run_folder import write_json
     from ..studies.bound.study import NO_PRICES, bound
     from ..studies.running.folder import check_folder, inputs_of, save_study
     from .terminal import print_json, say, warn

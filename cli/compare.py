@@ -52,7 +52,7 @@ def command(
 ) -> None:
     """Compare scenarios or controllers on the same weather, prices and failures."""
     from ..sim.errors import InputError
-    from ..sim.run_folder import is_run_folder, open_run
+    from ..sim.saving.run_folder import is_run_folder, open_run
     from ..studies.compare.page import differences_table, figures_tables
     from ..studies.compare.recommendation import Recommendation
     from ..studies.compare.study import compare, numbered

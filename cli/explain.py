@@ -24,7 +24,7 @@ def command(
     """Show the plant's state at a time, and the events that led to it."""
     from ..analysis.inspection.events import reason_of, require_agents
     from ..analysis.inspection.explain import explain
-    from ..sim.run_folder import open_run
+    from ..sim.saving.run_folder import open_run
     from ..sim.words import second
 
     run = open_run(folder)

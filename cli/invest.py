@@ -80,7 +80,7 @@ def command(
 
 
 def open_plant(name: str, sets: list[str] | None, seed: int | None) -> "Plant":
-    from ..sim.run_folder import is_run_folder
+    from ..sim.saving.run_folder import is_run_folder
 
     if not is_run_folder(name):
         return open_scenario(name, sets, seed)
@@ -102,7 +102,7 @@ def results_folder(study: str, project: str, out: Path | None) -> Path:
 
 
 def save(result: "InvestmentCase | RiskCase", study: str, folder: Path) -> None:
-    from ..sim.run_folder import write_json
+    from ..sim.saving.run_folder import write_json
     from ..studies.running.folder import save_study
 
     def write(draft: Path) -> None:

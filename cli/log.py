@@ -40,7 +40,7 @@ def command(
     """Filter the event log of a run."""
     from ..analysis.inspection.events import count_events, find_events, reason_of
     from ..sim.errors import InputError, suggest
-    from ..sim.run_folder import open_run
+    from ..sim.saving.run_folder import open_run
     from ..sim.words import second
 
     if as_csv and as_json:

@@ -38,7 +38,7 @@ def command(
     from ..analysis.run_report.folder import renew_results, save_results
     from ..analysis.run_report.report import Report
     from ..analysis.summary import summarize
-    from ..sim.run_folder import REPORT, open_run
+    from ..sim.saving.run_folder import REPORT, open_run
     from .summary_text import print_summary
     from .terminal import print_json, say
 

@@ -36,7 +36,7 @@ def command(
     from ..scenarios.plant import simulate
     from ..sim.errors import SimulationError
     from ..sim.run import Run
-    from ..sim.run_folder import REPORT, read_record, require_room_for_a_run
+    from ..sim.saving.run_folder import REPORT, read_record, require_room_for_a_run
     from .progress import showing_progress
     from .summary_text import print_summary
     from .terminal import print_json, say, warn
@@ -71,7 +71,7 @@ def command(
 
 def _difference(old: _Record, new: _Record) -> str | None:
     """The end of a sentence on why two logs differ, if they do."""
-    from ..sim.run_folder import EVENTS, FLOWS
+    from ..sim.saving.run_folder import EVENTS, FLOWS
 
     (then, old_hashes), (now, new_hashes) = old, new
     if all(old_hashes.get(name) == new_hashes[name] for name in (EVENTS, FLOWS)):

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ..sim.errors import InputError, suggest
-from ..sim.whole_files import whole_file
+from ..sim.saving.whole_files import whole_file
 
 FOLDER = Path(__file__).parent / "examples"
 

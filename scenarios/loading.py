@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..sim.errors import wrong_kind
-from ..sim.run_folder import is_run_folder
+from ..sim.saving.run_folder import is_run_folder
 from .bundled import example_files, find_scenario
 from .document import over_its_base, read_document
 from .files.cache import Files

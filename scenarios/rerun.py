@@ -14,7 +14,7 @@ import attrs
 from ..agents.generators.spec import Unit
 from ..agents.plugins.registry import plugin_digests
 from ..sim.errors import InputError, refuse
-from ..sim.run_folder import file_hashes, read_record
+from ..sim.saving.run_folder import file_hashes, read_record
 from ..sim.spec import Spec, rules
 from ..sim.tables import Faults, as_table, structure
 from ..sim.vocabulary import OFTEN_UNKNOWN

@@ -171,7 +171,7 @@ class Run:
     @cached_property
     def flows(self) -> "pd.DataFrame":
         """One row for each interval of each agent's quantities, as in flows.parquet."""
-        from .flows_file import flows_table
+        from .saving.flows_file import flows_table
 
         frame = flows_table(self.agents, self.series, self.calendar).to_pandas()
         for column in ("start", "end"):
@@ -186,7 +186,7 @@ class Run:
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write the log to a run folder, whole or not at all."""
-        from .run_folder import run_folder
+        from .saving.run_folder import run_folder
 
         with run_folder(self, as_path(folder, "a folder")):
             return Path(folder)

@@ -21,9 +21,10 @@ from ..markets.fuel import Fuel
 from ..markets.presets import NATURAL_GAS_RATIO
 from .boiler.agent import BoilerAgent
 from .boiler.presets import preset_emissions
-from .boiler.spec import HIGHEST_EFFICIENCY, Boiler, part_load_efficiency
+from .boiler.spec import HIGHEST_EFFICIENCY, Boiler
 from .outlook import Point, Varying
 from .price_lead import PRICE_LED, PriceLead, price_remarks
+from .spec import part_load_efficiency
 from .unit import Flows
 
 

@@ -7,10 +7,9 @@ from ...sim.kernel import Simulation
 from ...sim.layout import Layout
 from ...sim.sections import register
 from ...sim.spec import setting, spec
-from .boiler.spec import LIKE_A_COP
 from .outlook import Point, UnitOutlook
 from .price_lead import PRICE_LED, PriceLead, price_remarks
-from .spec import Unit
+from .spec import LIKE_A_COP, Unit
 from .unit import Flows, HeatUnit
 
 

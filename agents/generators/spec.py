@@ -1,6 +1,7 @@
-"""What a scenario says of any heat unit: its limits, starts, outages and upkeep."""
+"""What a scenario says of any heat unit: its limits, part load, starts, outages and upkeep."""
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 
 from ...sim.layout import Layout, OnCircuit
@@ -10,6 +11,17 @@ from ..storage.ideal import WATER_KWH_PER_M3_K
 from ..storage.mixed_water import ROOM_C
 from ..timing.outages import window_problem, window_remarks
 from ..weather.heating_curve import Curve, curve_conflicts, curve_points, curve_problems
+
+LIKE_A_COP = "if it is the COP of a heat pump, describe that under [heat_pumps.NAME]"
+
+
+def part_load_efficiency(curve: Sequence[tuple[float, float]], load_share: float) -> float:
+    """Linear between the points (share of full load, efficiency), and level beyond the ends."""
+    place = bisect_right(curve, (load_share, 0.0))
+    if place in (0, len(curve)):
+        return curve[max(place - 1, 0)][1]
+    (share_0, low), (share_1, high) = curve[place - 1], curve[place]
+    return low + (high - low) * (load_share - share_0) / (share_1 - share_0)
 
 
 @spec

@@ -1,1 +1,1 @@
-"""The weather as agents meet it: the outdoor air, and the sun on a plane."""
+"""The weather as agents meet it: the outdoor air, the sun's path, and the sun on a plane."""

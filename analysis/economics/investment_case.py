@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from ...sim.saving.whole_files import whole_file
 from ...sim.series import Floats
-from ...sim.whole_files import whole_file
 from . import not_counted
 from .annuity import annuity_factor
 from .appraisal import Appraisal, appraise

@@ -25,7 +25,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import attrs
 
 from ...sim.errors import InputError, suggest
-from ...sim.whole_files import whole_file
+from ...sim.saving.whole_files import whole_file
 from . import theme
 
 if TYPE_CHECKING:

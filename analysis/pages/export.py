@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...sim.errors import InputError
-from ...sim.whole_files import whole_file
+from ...sim.saving.whole_files import whole_file
 from ..csv_files import as_text, open_csv
 
 if TYPE_CHECKING:

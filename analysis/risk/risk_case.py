@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from ...sim.saving.whole_files import whole_file
 from ...sim.series import Floats
 from ...sim.tables import as_table
-from ...sim.whole_files import whole_file
 from ..economics.investment_case import InvestmentCase
 from .monte_carlo import Outcome, PriceRisk
 from .price_fit import PriceFit

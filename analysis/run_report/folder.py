@@ -3,8 +3,15 @@
 from pathlib import Path
 
 from ...sim.run import Run
-from ...sim.run_folder import REPORT, SUMMARY, TIMESERIES, earlier_results, run_folder, write_json
-from ...sim.whole_files import whole_folder
+from ...sim.saving.run_folder import (
+    REPORT,
+    SUMMARY,
+    TIMESERIES,
+    earlier_results,
+    run_folder,
+    write_json,
+)
+from ...sim.saving.whole_files import whole_folder
 from ..figures.timeseries import write_timeseries
 from ..summary import Summary
 from .report import Report

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...agents.weather.sun_path import angle_of_year, equation_of_time_h, sun_height
 from ...sim.clock import Calendar
 from ...sim.series import HOUR, Floats, Steps
-from ...sim.weather import angle_of_year, equation_of_time_h, sun_height
 
 SOLAR_CONSTANT_W_M2 = 1366.1
 CLEAR_DAY = 0.74

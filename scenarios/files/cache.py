@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from ...sim.errors import InputError
-from ...sim.run_folder import sha256
+from ...sim.saving.run_folder import sha256
 
 
 @attrs.define

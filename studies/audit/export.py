@@ -14,9 +14,9 @@ from ...analysis.inspection.window import warm_up_s
 from ...scenarios.measured.targets import PHASE_SIGNALS, target_of
 from ...sim.errors import InputError, as_path
 from ...sim.run import Run
+from ...sim.saving.whole_files import whole_folder
 from ...sim.series import DAY, Floats
 from ...sim.vocabulary import SWITCHES, phases_of
-from ...sim.whole_files import whole_folder
 
 STEP_S = 60.0
 MOST_DAYS = 1100

@@ -17,7 +17,7 @@ from ...scenarios.plant import simulate
 from ...scenarios.scenario import Scenario
 from ...sim.errors import InputError, suggest, wrong_kind
 from ...sim.run import Run
-from ...sim.run_folder import is_run_folder, open_run
+from ...sim.saving.run_folder import is_run_folder, open_run
 from ...sim.series import Steps, combine
 from ...sim.spec import rules
 from ..bound.study import bound_on

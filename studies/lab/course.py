@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...sim.errors import InputError
-from ...sim.whole_files import whole_file
+from ...sim.saving.whole_files import whole_file
 
 FOLDER = Path(__file__).parents[1] / "lessons"
 

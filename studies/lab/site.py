@@ -11,7 +11,7 @@ from ... import __version__
 from ...analysis.pages.blocks import Page, Template, Text, plotly_js
 from ...scenarios.scenario import Scenario
 from ...sim.errors import InputError
-from ...sim.whole_files import recover, require_room, whole_folder
+from ...sim.saving.whole_files import recover, require_room, whole_folder
 from .course import LessonFile
 from .own_plant import record_plant
 from .recording import Recording, record

@@ -20,7 +20,7 @@ from ...scenarios.plant import simulate
 from ...scenarios.scenario import Scenario
 from ...sim.errors import InputError
 from ...sim.run import Run
-from ...sim.run_folder import is_run_folder, open_run
+from ...sim.saving.run_folder import is_run_folder, open_run
 
 Plant: TypeAlias = Scenario | Run | str | PathLike[str]
 """A scenario, its file or example's name, a finished run, or a run folder."""

@@ -12,8 +12,8 @@ from ...analysis.pages.blocks import Page
 from ...scenarios.scenario import Scenario
 from ...scenarios.versions import library_versions, product_version
 from ...sim.run import FORMAT
-from ...sim.run_folder import file_hashes, sha256, write_json
-from ...sim.whole_files import recover, require_room, whole_folder
+from ...sim.saving.run_folder import file_hashes, sha256, write_json
+from ...sim.saving.whole_files import recover, require_room, whole_folder
 from .grid import as_label
 
 Folder = str | os.PathLike[str]

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from ...analysis.pages.blocks import Page
-from ...sim.run_folder import write_json
+from ...sim.saving.run_folder import write_json
 from .folder import Folder, save_study, write_page, write_rows
 
 if TYPE_CHECKING:

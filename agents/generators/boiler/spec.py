@@ -1,7 +1,6 @@
 """What a scenario says of a boiler, its efficiency at part load, and its pollutants."""
 
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from math import inf
 from typing import Any
@@ -17,7 +16,7 @@ from ....sim.vocabulary import ELECTRICITY
 from ...markets.flue_gas import METHANE, FlueGas, condensing_efficiency
 from ...markets.fuel import Fuel, wood_flue_gas
 from ...markets.presets import NATURAL_GAS_RATIO
-from ..spec import Unit
+from ..spec import LIKE_A_COP, Unit, part_load_efficiency
 from .presets import PRESETS, boiler_values, preset_emissions
 
 
@@ -60,17 +59,6 @@ class Emissions(Spec):
 
 HIGHEST_EFFICIENCY = 1.3
 """Flue gas condensation on very wet wood comes near this, on the lower heating value."""
-
-LIKE_A_COP = "if it is the COP of a heat pump, describe that under [heat_pumps.NAME]"
-
-
-def part_load_efficiency(curve: Sequence[tuple[float, float]], load_share: float) -> float:
-    """Linear between the points (share of full load, efficiency), and level beyond the ends."""
-    place = bisect_right(curve, (load_share, 0.0))
-    if place in (0, len(curve)):
-        return curve[max(place - 1, 0)][1]
-    (share_0, low), (share_1, high) = curve[place - 1], curve[place]
-    return low + (high - low) * (load_share - share_0) / (share_1 - share_0)
 
 
 @spec

@@ -16,9 +16,9 @@ from ....sim.kernel import Simulation
 from ....sim.layout import builds
 from ....sim.series import Floats, Steps
 from ....sim.words import apart
-from ..boiler.spec import part_load_efficiency
 from ..outlook import UnitOutlook
 from ..price_lead import PriceLead, other_units
+from ..spec import part_load_efficiency
 from ..unit import CUT_OFF, Flows, HeatUnit
 from .conditions import Duty, Expected, climate_of, expected_water, open_needs
 from .ideal import ANY_SUPPLY_C, KELVIN

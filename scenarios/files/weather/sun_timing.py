@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....agents.weather.sun_path import angle_of_year, equation_of_time_h, sun_height
 from ....sim.series import DAY, HOUR, Floats
-from ....sim.weather import angle_of_year, equation_of_time_h, sun_height
 
 _TRIED_S = np.arange(-60, 61) * 60.0
 _MOST_ROWS = 1500

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .errors import InputError
+from ..errors import InputError
 
 ABANDONED_AFTER_S = 3600
 """A draft folder that nothing has touched for this long was left by a process that was killed."""

@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .clock import Calendar
-from .log import Role
-from .series import Levels, Steps
+from ..clock import Calendar
+from ..log import Role
+from ..series import Levels, Steps
 
 Series = dict[str, dict[str, Steps | Levels]]
 

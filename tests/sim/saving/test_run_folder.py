@@ -11,8 +11,8 @@ import boilerhouse as bh
 import pandas as pd
 import pytest
 from boilerhouse.analysis.run_report.folder import renew_results, save_results
-from boilerhouse.sim import whole_files
-from boilerhouse.sim.run_folder import (
+from boilerhouse.sim.saving import whole_files
+from boilerhouse.sim.saving.run_folder import (
     earlier_results,
     is_run_folder,
     require_room_for_a_run,
@@ -20,7 +20,7 @@ from boilerhouse.sim.run_folder import (
 )
 from plants import plant, tank_of
 
-FIRST_FORMAT = Path(__file__).parents[1] / "stored" / "format-1" / "run"
+FIRST_FORMAT = Path(__file__).parents[2] / "stored" / "format-1" / "run"
 LOG = ["events.jsonl", "flows.parquet", "scenario.json"]
 
 

@@ -10,10 +10,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .clock import Calendar
-from .errors import InputError, as_path
-from .log import Event
-from .run import FORMAT, Run, require_known_format
+from ..clock import Calendar
+from ..errors import InputError, as_path
+from ..log import Event
+from ..run import FORMAT, Run, require_known_format
 from .whole_files import recover, require_room, whole_folder
 
 SCENARIO, EVENTS, FLOWS = "scenario.json", "events.jsonl", "flows.parquet"
