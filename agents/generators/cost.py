@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...sim.series import Floats, Steps
 from ...sim.vocabulary import ELECTRICITY
@@ -24,6 +25,11 @@ USUAL_KG_PER_KWH = 0.2
 
 Values: TypeAlias = Callable[[Steps], Floats]
 """Gives a series' value in each of some steps."""
+
+
+def values_at(times_s: ArrayLike) -> Values:
+    """Takes each series as it stands at these instants."""
+    return lambda series: series.at(times_s)
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -112,9 +118,8 @@ class UnitCost:
         outlook = self.outlook
         values = [value for point in (*outlook.points, *outlook.envelope) for value in point]
         values += [outlook.fuel_price]
-        if self._draws and self.objective != FUEL:
-            values += [self.tariff.prices]
-            values += [self.tariff.other_kw, self.tariff.solar_kw] if self._metered else []
+        if self._draws and not (self.objective == FUEL and self._unit.fuels):
+            values += self.tariff.series() if self._metered else [self.tariff.prices]
             values += [self.tariff.co2] * (self.objective == CO2 or ELECTRICITY in self._unit.fuels)
         return [value for value in values if isinstance(value, Steps)]
 
@@ -128,18 +133,12 @@ class UnitCost:
 
     def at(self, times_s: Floats) -> CostCurve:
         """Its cost at these instants, with its fuel at the market's price of then."""
-
-        def values(series: Steps) -> Floats:
-            return series.at(times_s)
-
+        values = values_at(times_s)
         return self._steering(_by_step([self.outlook.fuel_price], values, len(times_s)), values)
 
     def per_kwh_now(self, heat_kw: float) -> float:
         """The cost of this output under the present conditions, which the outlook only expects."""
-
-        def values(series: Steps) -> Floats:
-            return series.at([self._unit.sim.now])
-
+        values = values_at([self._unit.sim.now])
         fuel_kw, _, drive_kw, _ = self._unit.flows(heat_kw)
         fuel_price = _by_step([self.outlook.fuel_price], values, 1)
         curve = self._curve(self.objective, [Point(heat_kw, fuel_kw, drive_kw)], fuel_price, values)
@@ -156,10 +155,7 @@ class UnitCost:
 
     def least(self, starts_s: Floats) -> CostCurve:
         """Points whose hull lies below any cost, in steps within which `series` do not change."""
-
-        def values(series: Steps) -> Floats:
-            return series.at(starts_s)
-
+        values = values_at(starts_s)
         fuel_price = _by_step([self.outlook.fuel_price], values, len(starts_s))
         points = self.outlook.envelope or self.outlook.points
         return self._curve(self.objective, points, fuel_price, values, least=True)

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...sim.agent import Life
 from ...sim.layout import Layout
-from ...sim.series import HOUR, Floats, Steps
+from ...sim.series import HOUR, Steps
 from ...sim.words import amount
-from .cost import UnitCost
+from .cost import UnitCost, values_at
 from .spec import Unit
 from .unit import DEAR, HeatUnit
 
@@ -53,11 +53,7 @@ def heat_prices(unit: HeatUnit) -> Steps:
     cost = UnitCost(unit)
     ends_s = [0.0, unit.sim.calendar.duration_s]
     edges_s = np.unique(np.concatenate([ends_s, *(one.edges_s for one in cost.series())]))
-
-    def values(series: Steps) -> Floats:
-        return series.at(edges_s[:-1])
-
-    prices = cost.expected(values, np.diff(edges_s) / HOUR).heat_prices
+    prices = cost.expected(values_at(edges_s[:-1]), np.diff(edges_s) / HOUR).heat_prices
     return Steps(edges_s, prices)
 
 

@@ -46,6 +46,28 @@ def test_an_engine_feeds_a_heat_pump_where_neither_pays_alone(kind):
     assert operating_cost(plant) == approx(20 * 0.08) == bh.bound(plant).operating_cost
 
 
+def test_an_engine_starts_when_the_networks_pump_can_use_its_electricity():
+    """Its 16 an hour of gas lose to the boiler's 8, until its 80 kW spare 0.3 a kWh."""
+    tables = {
+        "boilers": GAS,
+        "chps": ENGINE,
+        "grid": {"buy_fee_per_kwh": 0.3},
+        "networks": {"pipes": {"pump_kw": 80, "season": ["01-02", "05-01"]}},
+        "controller": {"kind": "merit_order"},
+    }
+    run = bh.simulate(pumped({"max_kw": 0, "cop": 4}, [100] * 2, hours=24, prices=0, **tables))
+    assert run.steps("engine", "heat_kw").at([12 * 3600, 36 * 3600]) == approx([0, 100])
+
+
+def test_units_that_burn_nothing_follow_the_price_under_the_objective_fuel():
+    tables = {
+        "electric_boilers": {"heater": {"max_kw": 100}},
+        "controller": {"kind": "merit_order", "objective": "fuel"},
+    }
+    run = bh.simulate(pumped(PUMP, [50] * 2, prices=[-0.1, 0.2], **tables))
+    assert hourly(run, "heat_kw") == approx([0, 50])
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_peak_that_lasts_too_short_a_time_is_left_to_the_boiler(kind):
     """A kW more costs 0.5, and saves 0.22 in each hour that it is used."""
