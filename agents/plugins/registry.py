@@ -26,9 +26,11 @@ _PURE_MODULES = {
 }
 _READING = {
     *("open", "load", "loadtxt", "loadmat", "genfromtxt", "fromfile", "memmap", "open_run"),
-    *("fit_prices", "input", "exec", "eval", "__import__"),
+    *("fromregex", "fit_prices", "input", "exec", "eval", "__import__"),
 }
-"""The calls by which those modules, or Python itself, reach beyond the file."""
+"""The functions by which those modules, or Python itself, reach beyond the file."""
+_ONLY_READING = _READING - {"open", "load", "input"}
+"""Those whose names mean nothing else in a plant, and so count even where they are not called."""
 
 
 @attrs.frozen
@@ -50,6 +52,10 @@ class Plugin:
                 case ast.Import(names=names) if not all(_is_pure(one.name) for one in names):
                     return False
                 case ast.ImportFrom(module=module) if not _is_pure(module or ""):
+                    return False
+                case ast.alias(name=name) if name in _READING:
+                    return False
+                case ast.Name(id=name) | ast.Attribute(attr=name) if name in _ONLY_READING:
                     return False
                 case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)) if (
                     name in _READING

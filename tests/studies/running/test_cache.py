@@ -121,6 +121,8 @@ def test_an_edited_plugin_computes_anew():
     [
         "with open('kw.txt') as file: kw = float(file.read())",
         "import numpy; kw = float(numpy.loadtxt('kw.txt'))",
+        "from numpy import loadtxt as read; kw = float(read('kw.txt'))",
+        "import numpy; kw, = map(float, map(numpy.loadtxt, ['kw.txt']))",
         "from pathlib import Path; kw = float(Path('kw.txt').read_text())",
     ],
 )
