@@ -98,15 +98,11 @@ class Calendar:
 
     def quarter_edges(self) -> Floats:
         """The start, every quarter of the local clock's hours, and the end."""
-        first_s = self.hour_edges()[1] % QUARTER_S if self.duration_s > HOUR else 0.0
-        inner_s = np.arange(first_s, self.duration_s, QUARTER_S)
-        return np.union1d(inner_s, [0.0, self.duration_s])
+        return self._edges_every(QUARTER_S)
 
     def hour_edges(self) -> Floats:
         """The start, every full hour of the local clock, and the end."""
-        first = self.time(0)
-        past_s = first.minute * 60 + first.second + first.microsecond / 1e6
-        return self._within(np.arange(-past_s, self.duration_s, HOUR))
+        return self._edges_every(HOUR)
 
     def day_edges(self) -> Floats:
         """The start, every local midnight, and the end."""
@@ -132,6 +128,11 @@ class Calendar:
             if max(start_s, 0.0) < min(end_s, self.duration_s):
                 spans.append((max(start_s, 0.0), min(end_s, self.duration_s)))
         return spans
+
+    def _edges_every(self, step_s: float) -> Floats:
+        first = self.time(0)
+        past_s = first.minute * 60 + first.second + first.microsecond / 1e6
+        return self._within(np.arange(-past_s, self.duration_s, step_s))
 
     def _day_s(self, year: int, day: tuple[int, int]) -> float:
         return self.seconds(date(year, *((3, 1) if day == (2, 29) and not isleap(year) else day)))

@@ -1,6 +1,7 @@
 """A boiler's fuel over its heat, as points in kW."""
 
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,10 +10,10 @@ from .spec import Boiler
 PIECES = 3
 """The parts into which each stretch of a part-load curve is cut."""
 
-Point = tuple[float, float]
+HeatAndFuel: TypeAlias = tuple[float, float]
 
 
-def knots(boiler: Boiler, lowest_kw: float | None = None) -> list[Point]:
+def knots(boiler: Boiler, lowest_kw: float | None = None) -> list[HeatAndFuel]:
     """The ends of its range, and the points of its efficiency curve between them."""
     low_kw = boiler.min_kw if lowest_kw is None else lowest_kw
     bends = (share * boiler.max_kw for share, _ in boiler.efficiency_curve)
@@ -20,7 +21,7 @@ def knots(boiler: Boiler, lowest_kw: float | None = None) -> list[Point]:
     return [(kw, kw / boiler.efficiency_at(kw)) for kw in outputs]
 
 
-def corners(boiler: Boiler) -> list[Point]:
+def corners(boiler: Boiler) -> list[HeatAndFuel]:
     """Points whose convex hull holds the curve of fuel over heat.
 
     Between two points of the efficiency curve, fuel = q / (a + b q) bends one way only, so it

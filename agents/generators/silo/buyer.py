@@ -10,6 +10,7 @@ from ....sim.agent import Life
 from ....sim.kernel import Simulation
 from ....sim.layout import builds
 from ....sim.series import HOUR, Steps, combine
+from ....sim.words import amount
 from ...markets.market import Market
 from ...timing.schedule import in_use
 from ..boiler.fuel_choice import NOTHING, FuelChoice
@@ -154,7 +155,7 @@ def _next(allowed: Steps, from_s: float) -> float:
 
 def _mass(lot: Lot) -> str:
     kg = lot.kwh / lot.kwh_per_kg
-    return f"{kg / 1000:,.1f} t" if kg >= 1000 else f"{kg:.3g} kg"
+    return f"{kg / 1000:,.1f} t" if kg >= 1000 else f"{amount(kg)} kg"
 
 
 @builds(Silo)

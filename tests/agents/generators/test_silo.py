@@ -199,3 +199,8 @@ def test_mass_and_money_balance_under_stock_outs_and_fuel_changes():
 
     check()
     assert any(seen), "no plant had both a stock-out and a change of fuel"
+
+
+def test_a_mass_just_below_a_tonne_is_written_out():
+    run = simulate(1, {"volume_m3": 3.999})
+    assert "it begins with 1,000 kg of chips" in [event.reason for event in run.log]
