@@ -215,8 +215,8 @@ class Operator(Protocol):
         """Clauses to add to that, on the other units that can give no more."""
         ...
 
-    def relieve(self, name: str, why: str) -> bool:
-        """Have others take over from a unit that is to pause, and say whether they can now."""
+    def relieve(self, name: str, why: str, kept_kw: float) -> bool:
+        """Have others take over all of a unit's load but ``kept_kw``. Say whether they can now."""
         ...
 
 

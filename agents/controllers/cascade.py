@@ -4,6 +4,7 @@ A rule gives the cascade one set-point. The cascade chooses the first stage that
 load, and shares the set-point among that stage's units.
 """
 
+from collections.abc import Sequence
 from math import inf
 from typing import TypeAlias
 
@@ -50,15 +51,15 @@ def stages_of(units: list[HeatUnit]) -> list[Stage]:
     return stages
 
 
-def least_kw(stage: Stage) -> float:
+def least_kw(stage: Sequence[HeatUnit]) -> float:
     return sum([unit.min_kw for unit in stage])
 
 
-def most_kw(stage: Stage) -> float:
+def most_kw(stage: Sequence[HeatUnit]) -> float:
     return sum([unit.max_kw for unit in stage])
 
 
-def names(units: Stage | list[HeatUnit]) -> str:
+def names(units: Sequence[HeatUnit]) -> str:
     return " + ".join(unit.name for unit in units)
 
 
@@ -84,11 +85,11 @@ class Cascade:
 
     @property
     def max_kw(self) -> float:
-        return sum([unit.max_kw for unit in self._in_service])
+        return most_kw(self._in_service)
 
     @property
     def together_kw(self) -> float:
-        return sum([unit.min_kw for unit in self._in_service])
+        return least_kw(self._in_service)
 
     @property
     def number(self) -> int:

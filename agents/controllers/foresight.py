@@ -55,7 +55,8 @@ class Stored:
         # The tank serves the load during the start, which makes room.
         drawn_kwh = max((unit.min_kw - surplus_kw) * unit.wait_s() / HOUR, self.drawn_kwh)
         room_kwh = self.capacity_kwh - max(self.tank_kwh - drawn_kwh, 0.0)
-        return surplus_kw * unit.spec.min_on_h <= room_kwh
+        dying_kw = max(surplus_kw - unit.min_kw / 2, 0.0)
+        return surplus_kw * unit.spec.min_on_h + dying_kw * unit.spec.burn_out_h <= room_kwh
 
     def caution_kwh(self, unit: HeatUnit, start_h: float) -> float:
         """What to keep for this start while no unit is on, in case the recent peak comes again."""

@@ -441,11 +441,16 @@ class HeatUnit(Agent):
 
         If not, its circuit is touched then. ``why`` follows "off for".
         """
-        until_s, operator = self._started_s + self.spec.min_on_h * HOUR, self.circuit.operator
+        until_s = self._started_s + self.spec.min_on_h * HOUR
         if self._phase in (STARTING, RUNNING) and self.sim.now < until_s:
             self._pause_alarm.set(until_s)
             return False
-        return self.phase != RUNNING or operator is None or operator.relieve(self.name, why)
+        return self.is_relieved(why, 0.0)
+
+    def is_relieved(self, why: str, kept_kw: float) -> bool:
+        """Whether others can give all of the load but ``kept_kw``. If not, they are started."""
+        operator = self.circuit.operator
+        return self.phase != RUNNING or not operator or operator.relieve(self.name, why, kept_kw)
 
     def hindrance(self) -> str | None:
         """What keeps it from giving more heat now, in words that follow its name."""
@@ -566,7 +571,7 @@ class HeatUnit(Agent):
 
         It burns on if the load will rise before the water gets there.
         """
-        if self.light_by:
+        if self.light_by and self.light_by[0] > self.sim.now:
             rise_k = surplus_kw * (self.light_by[0] - self.sim.now) / HOUR / water.kwh_per_k
             if water.c + rise_k < water.limit_c:
                 return water.limit_c

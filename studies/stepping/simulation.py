@@ -60,8 +60,8 @@ class _Gate:
     def spent_backups(self) -> str:
         return self._agent.spent_backups()
 
-    def relieve(self, name: str, why: str) -> bool:
-        return self._agent.relieve(name, why)
+    def relieve(self, name: str, why: str, kept_kw: float) -> bool:
+        return self._agent.relieve(name, why, kept_kw)
 
 
 class Simulation:

@@ -10,7 +10,16 @@ from ...distribution.pipework import Pipework
 from ...generators.unit import RUNNING, HeatUnit
 from ..allocation import Allocation
 from ..cascade import Cascade, most_kw
-from ..foresight import MEMORY_H, Peaks, Stored, is_prompt, longest_start_h, pause_h, top_fill
+from ..foresight import (
+    MEMORY_H,
+    Peaks,
+    Stored,
+    is_prompt,
+    longest_start_h,
+    pause_h,
+    slowest_start_h,
+    top_fill,
+)
 from ..interface import BASE, FOLLOW, Base, Controller, Decision, Ranked, View
 from .look_ahead import RiseStarts, TankStarts
 from .orders import Orders
@@ -102,7 +111,7 @@ class Dispatcher(Agent):
         self._why = why = Why(self, orders, marks)
         self._switching = switching = Switching(self, orders, marks, why, self._peaks)
         self._tank_starts = TankStarts(self, orders, marks, why, switching)
-        slow = [unit for unit in units if longest_start_h([unit])]
+        slow = [unit for unit in units if slowest_start_h(unit)]
         self._rise_starts = RiseStarts(self, orders, switching, slow) if slow else None
         if slow and isinstance(circuit.settler, Pipework) and circuit.settler.tank_first:
             circuit.settler.on_drain = self._note_drain
@@ -135,9 +144,10 @@ class Dispatcher(Agent):
     def spent_backups(self) -> str:
         return self._why.spent_backups()
 
-    def relieve(self, name: str, why: str) -> bool:
+    def relieve(self, name: str, why: str, kept_kw: float) -> bool:
         self.store.advance()
-        return self._tank_starts.relieve(self._orders.by_name[name], why, self._stored())
+        unit = self._orders.by_name[name]
+        return self._tank_starts.relieve(unit, why, kept_kw, self._stored())
 
     # For controllers.
 

@@ -15,8 +15,6 @@ from .switching import Switching
 from .tank import TankMarks
 from .why import Why
 
-NEVER_DRY = (inf, 0.0)
-
 
 class RiseStarts:
     """The starts of units that are lit ahead of a rise of the load, and idle until it comes."""
@@ -32,8 +30,8 @@ class RiseStarts:
         self._alarm = Alarm(plant.sim, plant.circuit.alert)
         self._start_h = longest_start_h(plant.units)
         self._lead_s = HOUR * max([self._start_h, *map(pause_h, slow)])
-        self._first_kwh, self._running_dry = 0.0, NEVER_DRY
-        """The heat in a tank that serves before the units; when it will be gone, and its kW."""
+        self._first_kwh, self._first_kw, self._dry_s = 0.0, 0.0, inf
+        """The heat in a tank that serves before the units, its kW, and if near, its end."""
         self._dry_alarm = Alarm(plant.sim, plant.circuit.touch)
 
     def note_drain(self, kwh: float, kw: float) -> bool:
@@ -41,10 +39,10 @@ class RiseStarts:
 
         Say whether `meet` must look at that.
         """
-        now, was_near = self._plant.sim.now, self._running_dry is not NEVER_DRY
+        now, was_near = self._plant.sim.now, self._dry_s < inf
         dry_s = now + HOUR * kwh / kw if kw > 0 else inf
         near = dry_s - self._lead_s <= now + SLACK_S
-        self._first_kwh, self._running_dry = kwh, (dry_s, kw) if near else NEVER_DRY
+        self._first_kwh, self._first_kw, self._dry_s = kwh, max(kw, 0.0), dry_s if near else inf
         self._dry_alarm.set(inf if near else dry_s - self._lead_s)
         return near or was_near
 
@@ -56,13 +54,14 @@ class RiseStarts:
             starts_h = [u.spec.start(cold)[0] for u in self._slow for cold in (False, True)]
             leads_s = [HOUR * hours for hours in (*starts_h, *map(pause_h, self._slow))]
             self._rises = Rises(plant.circuit, leads_s)
-        at_s, load_kw, again_s = self._rises.coming(now, plant.load_kw)
+        whole_kw, dry_s = plant.load_kw + self._first_kw, self._dry_s
+        at_s, load_kw, again_s = self._rises.coming(now, whole_kw)
         held_kwh, slack_s = plant.store.fill * plant.store.capacity_kwh + self._first_kwh, 1e-3
-        dry_s, drain_kw = self._running_dry
-        if drain_kw:
+        if dry_s < inf:
             again_s = min(again_s, self._rises.running_out(now, dry_s))
-            at_s = min(at_s, dry_s) if load_kw else dry_s
-            load_kw, held_kwh, slack_s = max(load_kw, plant.load_kw + drain_kw), 0.0, SLACK_S
+            if not load_kw or now < dry_s < at_s:
+                at_s = dry_s
+            load_kw, held_kwh, slack_s = max(load_kw, whole_kw), 0.0, SLACK_S
         self._alarm.set(again_s)
         if not (load_kw or self.awaited):
             return self.awaited
@@ -76,7 +75,7 @@ class RiseStarts:
         self.awaited = awaited
         for unit in awaited:
             rise = f"the load is to rise to {amount(load_kw)} kW in {amount((at_s - now) / HOUR)} h"
-            if drain_kw:
+            if at_s == dry_s:
                 rise = f"the load may rise to {amount(load_kw)} kW as the tank runs out"
             unit.light_by = at_s, rise
             if not unit.on and now + unit.wait_s() >= at_s - slack_s:
@@ -141,16 +140,16 @@ class TankStarts:
         self.foreseen_kw = 2.0 * drain_kw if self._start_h else inf
         return far_kwh
 
-    def relieve(self, leaving: HeatUnit, why: str, stored: Stored) -> bool:
+    def relieve(self, leaving: HeatUnit, why: str, kept_kw: float, stored: Stored) -> bool:
         """Start the units that are to take over from this one, and say whether they can now."""
-        load_kw = self._plant.load_kw
+        load_kw = self._plant.load_kw - kept_kw
         units = [unit for unit in self._plant.units if unit is not leaving]
         setpoints = {b: kw for b, kw in self._orders.setpoints.items() if b is not leaving}
         ahead = allocate_ahead(units, setpoints, load_kw, stored)
         late = [b for b in ahead.wanted if load_kw * b.wait_s() / HOUR > stored.tank_kwh]
         for unit in late:
             if not unit.on:
-                reason = f"{leaving.name} is to stop for {why} as soon as {unit.name} gives heat"
+                reason = f"{leaving.name} is to stand back for {why} when {unit.name} gives heat"
                 self._switching.start_early(unit, (reason, None), ahead, stored)
         return not any(unit.wait_s() for unit in late)
 

@@ -3,6 +3,7 @@
 from typing import TypeAlias
 
 from ....sim.words import amount
+from ...generators.unit import NO_FUEL as OUT_OF_FUEL
 from ...generators.unit import STARTING, HeatUnit
 from ..allocation import Allocation, rests
 from ..interface import FOLLOW, Ranked
@@ -35,7 +36,7 @@ class Why:
         if down and (too_high or load_kw < joint.min_kw or not any(unit.on for unit in base)):
             if down[0].paused:
                 return STRATEGY, down[0]
-            return NO_FUEL if "no_fuel" in down[0].down else OUTAGE, down[0]
+            return NO_FUEL if OUT_OF_FUEL in down[0].down else OUTAGE, down[0]
         for unit in base:
             held_off = not unit.able and not unit.down
             if unit.phase == STARTING or (held_off and (orders.wants(unit) or not self._backups)):

@@ -118,11 +118,13 @@ def test_a_cold_boiler_is_alight_when_the_solar_tank_before_it_runs_out():
     assert figures.unmet_kwh == 0
 
 
+@pytest.mark.parametrize("zone", ["UTC", "Europe/Berlin"])
 @pytest.mark.parametrize("volume_m3", [21, 63])
-def test_a_boiler_is_alight_behind_a_solar_tank_that_only_preheats(volume_m3):
+def test_a_boiler_is_alight_behind_a_solar_tank_that_only_preheats(volume_m3, zone):
     tank = {"kind": "stratified", "volume_m3": volume_m3, "hot_c": 80, "cold_c": 45}
     document = school(main=boiler("chips-condensing", 470)) | days(date(2025, 4, 1), 10)
     document["buildings"]["rooms"]["heat_loss_kw_per_k"] = 25
+    document["period"]["timezone"] = zone
     document |= {
         "seed": 8,
         "weather": {"preset": "bordeaux"},

@@ -206,10 +206,18 @@ def test_neither_price_nor_cold_cuts_its_minimum_time_short(keys):
 @pytest.mark.parametrize("keys", [{"price_led": True}, {"off_below_c": 0}])
 def test_it_stands_back_only_when_the_boiler_that_takes_over_gives_heat(keys):
     boilers = {"gas": GAS["boilers"]["gas"] | {"warm_start_h": 0.25}}
-    scenario = pumped(HALF | keys, [5] * 3, [5, -5, -5], prices=[0.1, 1, 1], boilers=boilers)
+    pump = HALF | keys | {"min_kw": 2}
+    scenario = pumped(pump, [5] * 3, [5, -5, -5], prices=[0.1, 1, 1], boilers=boilers)
     run = bh.simulate(scenario)
     assert hourly(run, "heat_kw") == approx([5, 1.25, 0])
     assert bh.summarize(run).unmet_kwh == 0
+
+
+def test_it_leaves_part_of_the_load_only_when_the_cheaper_boiler_gives_heat():
+    boilers = {"gas": GAS["boilers"]["gas"] | {"warm_start_h": 0.25, "max_kw": 3}}
+    pump = HALF | {"price_led": True}
+    run = bh.simulate(pumped(pump, [5] * 3, prices=[0.1, 1, 1], boilers=boilers))
+    assert hourly(run, "heat_kw") == approx([5, 5 * 0.25 + 2 * 0.75, 2])
 
 
 @pytest.mark.parametrize(
