@@ -173,6 +173,10 @@ class Circuit(Agent):
         """All that its consumers and links will ask for, as far as that is known beforehand."""
         for name in (one.name for one in self.consumers if one.forecast is None):
             warn(f"{name} has no forecast, so plans leave it out; give it one", stacklevel=2)
+        return self.known_demand()
+
+    def known_demand(self) -> Steps:
+        """The same, with no warning of the consumers that announce nothing."""
         known = [one.forecast for one in self.consumers if one.forecast is not None]
         known += [link.expected_kw() for link in self.outlets]
         return add(known, self.sim.calendar.duration_s)

@@ -3,12 +3,12 @@
 from bisect import bisect_right
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Sequence
+from datetime import time
 from math import inf
 
 import numpy as np
 
 from ...sim.circuit import Circuit
-from ...sim.series import DAY, Steps, add
 from ..demand.buildings.group import BuildingGroup
 from ..demand.buildings.thermostat import HeatedBuilding
 from ..generators.unit import HeatUnit
@@ -29,20 +29,14 @@ RECALLED = 5
 """A rise may bring as much more than was announced as any of so many before it, at its hour."""
 
 
-def known_demand(circuit: Circuit) -> Steps:
-    """What its consumers and links announce."""
-    known = [one.forecast for one in circuit.consumers if one.forecast is not None]
-    known += [link.expected_kw() for link in circuit.outlets]
-    return add(known, circuit.sim.calendar.duration_s)
-
-
 class Rises:
     """The coming rises, each corrected by what the last ones at its time of day really brought."""
 
     def __init__(self, circuit: Circuit, leads_s: Iterable[float]) -> None:
         """``leads_s`` are the times before a rise at which a unit may have to act."""
+        self._calendar = circuit.sim.calendar
         self._leads_s = sorted(set(leads_s), reverse=True)
-        demand, end_s = known_demand(circuit), circuit.sim.calendar.duration_s
+        demand, end_s = circuit.known_demand(), circuit.sim.calendar.duration_s
         times_s, kw = demand.edges_s[1:-1], demand.values
         later_kw = demand.at(np.minimum(times_s + LASTING_S, end_s - 1))
         steps_kw = np.minimum(kw[1:], later_kw) - kw[:-1]
@@ -58,13 +52,13 @@ class Rises:
         """What each may bring beyond its step, while no earlier one has shown it."""
         self._times_s: list[float] = [*times_s[sharp].tolist(), inf]
         self._steps_kw: list[float] = steps_kw[sharp].tolist()
-        self._errors_kw: dict[float, deque[float]] = defaultdict(lambda: deque(maxlen=RECALLED))
+        self._errors_kw: dict[time, deque[float]] = defaultdict(lambda: deque(maxlen=RECALLED))
         self._announced_s, self._announced_kw = inf, 0.0
 
     def coming(self, now_s: float, load_kw: float) -> tuple[float, float, float]:
         """The next rise: its time, the load from then or 0 if it is far, and when to ask again."""
         if now_s >= self._announced_s:
-            self._errors_kw[self._announced_s % DAY].append(load_kw - self._announced_kw)
+            self._errors_at(self._announced_s).append(load_kw - self._announced_kw)
             self._announced_s = inf
         place = bisect_right(self._times_s, now_s)
         at_s = self._times_s[place]
@@ -72,8 +66,11 @@ class Rises:
             return at_s, 0.0, first_s
         again_s = next((at_s - s for s in self._leads_s if at_s - s > now_s), at_s)
         self._announced_s, self._announced_kw = at_s, load_kw + self._steps_kw[place]
-        error_kw = max(self._errors_kw[at_s % DAY], default=self._guesses_kw[place])
+        error_kw = max(self._errors_at(at_s), default=self._guesses_kw[place])
         return at_s, max(self._announced_kw + error_kw, 0.0), again_s
+
+    def _errors_at(self, at_s: float) -> deque[float]:
+        return self._errors_kw[self._calendar.time(at_s).time()]
 
     def running_out(self, now_s: float, at_s: float) -> float:
         """When to ask again before a tank runs out. That time is an estimate, and may move."""

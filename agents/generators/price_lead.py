@@ -111,9 +111,8 @@ class PriceLead:
             if price < prices[unit] and _can_serve(other, load_kw)
         ]
         left_kw = load_kw - sum([other.max_kw for other in cheaper]) if cheaper else inf
-        if any(other.wait_s() for other in cheaper) and not unit.is_relieved(
-            _DEAR, max(left_kw, 0)
-        ):
+        slow = any(other.wait_s() for other in cheaper)
+        if slow and not unit.is_relieved(_DEAR, max(left_kw, 0.0)):
             left_kw = inf
         if left_kw <= 0 and unit.may_pause(_DEAR):
             if DEAR not in unit.down:

@@ -12,7 +12,7 @@ from ..cascade import Cascade
 from ..foresight import Stored, is_prompt, pause_h
 from ..interface import BASE, FOLLOW, AtLeast, Decision, Ranked, Setpoint, ViewSource
 from ..reasons import noun
-from ..rises import LASTING_S, known_demand
+from ..rises import LASTING_S
 
 
 class Plant(ViewSource, Protocol):
@@ -121,7 +121,7 @@ class Orders:
         plant = self._plant
         if any(one.forecast is None for one in plant.circuit.consumers):
             return plant.load_kw
-        self._demand = demand = self._demand or known_demand(plant.circuit)
+        self._demand = demand = self._demand or plant.circuit.known_demand()
         now, end_s = plant.sim.now, plant.sim.calendar.duration_s
         soon = demand.between(min(now, end_s - 1), min(now + LASTING_S, end_s))
         return min(plant.load_kw, float(soon.values.min()))
