@@ -113,7 +113,7 @@ def allocate(
     if plan.short_kw > rounding_kw:
         _call(plan, units, setpoints, stored, rounding_kw)
     for unit in units:
-        if unit.phase == RUNNING and unit not in plan.wanted and not unit.floor_kw:
+        if unit.phase == RUNNING and unit not in plan.wanted:
             _keep_if_needed(plan, unit, units, setpoints, load_kw, stored)
     if plan.lack_kw < 0.0 < stored.capacity_kwh:
         _stretch_burns(plan, setpoints, load_kw, stored)
@@ -302,10 +302,12 @@ def _keep_if_needed(
         return
     if not _may_back_up(unit, units, setpoints, plan):
         return
-    if unit in stored.awaited:
+    # In a peak above the base's power, a backup would have to make up for all that the tank gives.
+    peak = unit in setpoints and load_kw > sum([b.max_kw for b in setpoints if not b.down])
+    if peak or unit in stored.awaited:
         plan.kept[unit] = 0.0
         plan.called.append(unit)
-        plan.take(unit, unit.min_kw)
+        plan.take(unit, unit.max_kw if peak else unit.min_kw)
         return
     giving = [other for other in plan.wanted if not other.wait_s()]
     ready = [b for b in units if b not in plan.wanted and b.able and not (b.on or b.wait_s())]
@@ -331,7 +333,7 @@ def _keep_if_needed(
     if stored.tank_kwh < needed_kwh * (1 - 1e-9):
         plan.kept[unit] = needed_kwh
         plan.called.append(unit)
-        plan.take(unit, _held(unit, min(gap_kw, plan.lack_kw)))
+        plan.take(unit, _held(unit, min(gap_kw, plan.lack_kw + unit.floor_kw)))
 
 
 def _stretch_burns(plan: Allocation, setpoints: Setpoints, load_kw: float, stored: Stored) -> None:

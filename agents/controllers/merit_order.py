@@ -125,7 +125,8 @@ class _Strategy:
             self._read_prices()
         step = bisect_right(self._edges_s, now, hi=len(self._rows)) - 1
         idle = [n for n in self._wearing if not units[n].on] if self._wearing else []
-        if idle and len(agent.base) > 1 and store.fill < RESTART_FILL:
+        behind = False
+        if len(agent.base) > 1 and store.fill < RESTART_FILL:
             # A cascade that falls behind joins up as one unit would, whatever a start costs.
             behind = 0 < sum([unit.max_kw for unit in agent.base if unit.on]) < CHARGING * load_kw
             idle = [n for n in idle if not (behind and units[n] in agent.base)]
@@ -139,7 +140,7 @@ class _Strategy:
 
         cheap, cheap_kw, least_kw, most_kw, due_s = -inf, 0.0, 0.0, 0.0, inf
         if store.capacity_kwh:
-            cheap, due_s = self._cheap(now, offers), self._due_s
+            cheap, due_s = self._cheap(now, offers, MARGIN if behind else 1e-9), self._due_s
             for price, kw, _ in offers:
                 if price < cheap:
                     cheap_kw += kw
@@ -255,8 +256,8 @@ class _Strategy:
             return "follow" if load_kw else "rest"
         return "discharge" if given_kw else "rest"
 
-    def _cheap(self, now_s: float, offers: list[_Offer]) -> float:
-        """The price below which heat is worth storing."""
+    def _cheap(self, now_s: float, offers: list[_Offer], alike: float) -> float:
+        """The price below which heat is worth storing. Those within ``alike`` count as equal."""
         if now_s >= self._due_s:
             hours_s, fill = self._hours_s, self._agent.store.fill
             hour = bisect_right(hours_s, now_s, hi=len(hours_s) - 1)
@@ -267,7 +268,7 @@ class _Strategy:
         cheap = self._worth - MARGIN * abs(self._worth)
         if offers and cheap <= offers[0][0] <= self._lowest + 1e-9 * abs(self._lowest):
             # Where prices stand still, the cheapest keep the tank full against a peak.
-            return nextafter(offers[0][0], inf)
+            return nextafter(offers[0][0] + alike * abs(offers[0][0]), inf)
         return cheap
 
     def _tank_range_kw(self) -> tuple[float, float]:

@@ -126,6 +126,9 @@ def plant_of(pick, days=21, kinds=KINDS, electric=False, written=False):
         for name in boilers.keys() - {"backup"}:
             max_kw = boilers[name]["max_kw"]
             boilers[name] = sheet | {"max_kw": max_kw, "min_kw": sheet["min_kw"] * max_kw}
+        if "warm_start_h" in sheet and not litres_per_kw and "hot_water" in document:
+            # With no water and no tank, nothing could serve a tap during a start.
+            document["hot_water"]["taps"]["draws_per_person"] = 0
     if electric:
         document |= electric_lead(pick, site, enough_kw * pick([0.3, 0.6, 1]))
         document["boilers"] = {"backup": boiler(pick(backups), enough_kw)}

@@ -96,6 +96,24 @@ def test_the_small_one_carries_the_load_while_the_large_one_starts_to_charge():
     assert at(run, "small", "heat_kw", 1.25) == 45
 
 
+@pytest.mark.parametrize(
+    ("tank_kwh", "load_kw", "heat_kw"), [(60, 90, 90), (200, 90, 10), (200, 120, 100)]
+)
+def test_a_held_boiler_leaves_the_tank_only_a_load_that_it_can_spare(tank_kwh, load_kw, heat_kw):
+    wood = {"min_kw": 10, "min_on_h": 4, "warm_start_h": 0.5}
+    tank, rule = tank_of(tank_kwh, initial_fill=0.2), {"kind": "hysteresis", "off_above": 0.5}
+    run = bh.simulate(plant([10, 10, load_kw], wood=wood, tank=tank, controller=rule))
+    assert at(run, "wood", "heat_kw", 2.01) == approx(heat_kw)
+
+
+@pytest.mark.parametrize("efficiency", [0.9, 0.89])
+def test_by_price_both_of_two_like_boilers_fill_the_tank(efficiency):
+    wood, second = {"efficiency": 0.9}, {"fuel": "chips", "max_kw": 50, "efficiency": efficiency}
+    tank, rule = tank_of(200), {"kind": "merit_order"}
+    scenario = plant([90, 120, 120], wood=wood, boilers={"b": second}, tank=tank, controller=rule)
+    assert at(bh.simulate(scenario), "buffer", "charge_kw", 1.5) == approx(30)
+
+
 def test_equal_units_take_turns():
     twin = {"twin": {"fuel": "chips", "max_kw": 100}}
     run = bh.simulate(plant([60] * 8, boilers=twin, controller={"rotate_h": 2}))
