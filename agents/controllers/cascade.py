@@ -142,6 +142,9 @@ class Cascade:
         if setpoint is FOLLOW:
             shares = dict.fromkeys(stage, JOIN)
         elif rests(setpoint):
+            if load_kw > self.max_kw and any(unit.phase == RUNNING for unit in self.units):
+                # One unit of their size would stay at its maximum in such a peak.
+                return dict.fromkeys([*stage, *self._order], JOIN)
             return dict.fromkeys([*stage, *self._order], STAND_BY)
         else:
             shares, left_kw = {}, _kw(setpoint) - least_kw(stage)

@@ -5,6 +5,7 @@ from copy import deepcopy
 from datetime import date, timedelta
 
 import boilerhouse as bh
+import numpy as np
 from hypothesis import strategies as st
 from random_plants import check_balance, check_cop, check_log
 
@@ -185,10 +186,23 @@ def check_reasons(run):
         for pattern, holds in CLAIMS.items():
             for numbers in re.findall(pattern, event.reason):
                 assert holds(*(float(n.replace(",", "")) for n in numbers)), event
+        for name in re.findall(r"(\w+) is at its maximum", event.reason):
+            if name in run.scenario.get("boilers", {}):
+                heat_kw = run.steps(name, "heat_kw").at(
+                    np.array([event.time_s - 1e-6, event.time_s])
+                )
+                assert heat_kw.max() >= 0.9 * run.scenario["boilers"][name]["max_kw"], event
         said = re.search(rf"load (?:is )?{_NUMBER} kW", event.reason)
         if said and "load_kw" in event.numbers:
             load_kw = max(event.numbers["load_kw"], 0)
             assert abs(max(float(said[1].replace(",", "")), 0) - load_kw) <= 0.006 * load_kw, event
+
+
+def prefers_backup(document):
+    """Whether the controller goes by price, and the backup's fuel is the cheaper."""
+    boilers = document["boilers"]
+    base, backup = (FUELS[boilers[name]["fuel"]]["price_per_kwh"] for name in ("base0", "backup"))
+    return backup < base and document["controller"]["kind"] in ("merit_order", "predictive")
 
 
 def breaches(document):
@@ -208,7 +222,7 @@ def breaches(document):
             excess["a tank"] = (plant.unmet_kwh - bare.unmet_kwh, 0.001)
     for law, other in others.items():
         excess[law] = (summary_of(other)[1].unmet_kwh - plant.unmet_kwh, 0.001)
-    if {"base1", "backup"} <= set(document["boilers"]):
+    if {"base1", "backup"} <= set(document["boilers"]) and not prefers_backup(document):
         one_kwh = summary_of(joined(document))[1].sources.backup.heat_kwh
         allowed = max(0.1 * one_kwh / demand_kwh, 0.001)
         excess["cascade"] = (plant.sources.backup.heat_kwh - one_kwh, allowed)

@@ -121,9 +121,11 @@ class Why:
         if store.fill:
             held = f"{store.name} holds {amount(store.fill * store.capacity_kwh)} kWh"
             tank = f"; {held}, and a start of {amount(hours)} h may need {amount(kwh)} kWh"
-        return self._called(unit, plan, trigger, tank)
+        return self._called(unit, plan, trigger, tank, later=True)
 
-    def _called(self, unit: HeatUnit, plan: Allocation, trigger: int | None, tank: str) -> Reason:
+    def _called(
+        self, unit: HeatUnit, plan: Allocation, trigger: int | None, tank: str, later: bool = False
+    ) -> Reason:
         """Why a unit starts that no set-point asks for. ``tank`` is the clause on stored heat."""
         plant, orders = self._plant, self._orders
         named = self.backup_cause()[1]
@@ -136,10 +138,10 @@ class Why:
             if orders.setpoints.get(unit) is FOLLOW and plant.load_kw > 0:
                 why += ", and no other unit can serve it better"
         else:
-            why, cause = self.short(plan)
+            why, cause = self.short(None if later else plan)
         ahead = others[: others.index(unit)] if unit in others else []
         behind = [b for b in others if b.down and b not in ahead] if unit.spec.reserve else []
-        why += tank + spent(ahead + behind, plan.wanted)
+        why += tank + spent(ahead + behind, plan.wanted | plan.cycling, later)
         if (
             trigger is not None
             and orders.by_name.get(plant.sim.events[trigger].agent) not in plant.base

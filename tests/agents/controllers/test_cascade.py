@@ -114,6 +114,14 @@ def test_by_price_both_of_two_like_boilers_fill_the_tank(efficiency):
     assert at(bh.simulate(scenario), "buffer", "charge_kw", 1.5) == approx(30)
 
 
+def test_a_resting_cascade_joins_up_in_a_peak_if_one_of_its_boilers_burns():
+    wood = {"min_kw": 10, "min_on_h": 4, "warm_start_h": 0.25}
+    second = {"b": {"fuel": "chips", "max_kw": 150, "warm_start_h": 0.25, "min_kw": 100}}
+    tank, rule = tank_of(200, initial_fill=0.2), {"kind": "hysteresis", "off_above": 0.5}
+    run = bh.simulate(plant([10, 10, 260], wood=wood, boilers=second, tank=tank, controller=rule))
+    assert story(run, "b")[0] == (2, "b", "start")
+
+
 def test_equal_units_take_turns():
     twin = {"twin": {"fuel": "chips", "max_kw": 100}}
     run = bh.simulate(plant([60] * 8, boilers=twin, controller={"rotate_h": 2}))

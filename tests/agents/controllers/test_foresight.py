@@ -88,6 +88,14 @@ def test_a_backup_that_cycles_is_not_stopped_for_a_lead_that_must_start_first():
     assert bh.summarize(run).unmet_kwh == 0
 
 
+def test_a_resting_lead_is_not_said_to_be_at_its_maximum():
+    tank, rule = tank_of(200, initial_fill=0.8), {"kind": "hysteresis"}
+    run = bh.simulate(plant([150], gas={"warm_start_h": 0.5}, tank=tank, controller=rule))
+    reason = next(event.reason for event in run.log if event.agent == "gas")
+    assert reason.startswith("mode rest holds wood at 0 kW")
+    assert reason.endswith("may need 75 kWh")
+
+
 def test_a_lead_stays_on_if_the_tank_could_not_bridge_its_restart():
     tank, wood = tank_of(10, initial_fill=0.2), {"warm_start_h": 0.5}
     run = bh.simulate(plant([60] * 9, wood=wood, tank=tank, controller={"kind": "hysteresis"}))
