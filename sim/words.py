@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 
 def amount(value: float) -> str:
-    """Whole numbers from 100 up, and three digits below."""
-    return f"{value:.3g}" if -100 < value < 100 else f"{value:,.0f}"
+    """Whole numbers from 100 up, and three digits below. Zero has no sign."""
+    return f"{value + 0.0:.3g}" if -100 < value < 100 else f"{value:,.0f}"
 
 
 def apart(first: float, second: float) -> tuple[str, str]:

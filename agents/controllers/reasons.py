@@ -33,15 +33,15 @@ def resting(fill: float, low: float) -> str:
     return "fill {}; resting until {}".format(*fills_apart(fill, low))
 
 
-def spent(units: Sequence[HeatUnit], heat_kw: Mapping[HeatUnit, float], later: bool = False) -> str:
+def spent(units: Sequence[HeatUnit], heat_kw: Mapping[HeatUnit, float]) -> str:
     """Clauses to add to a reason, on those of these units that can give no more.
 
-    With ``later``, their heat is that of a plan for the time when the tank is drawn down.
+    ``heat_kw`` may be a plan, which the units do not yet follow.
     """
     names: dict[str, list[str]] = {}
     for unit in units:
         flat_out = heat_kw.get(unit, 0.0) >= unit.max_kw
-        needed = "needed " if (later or not unit.on) and unit.heat_kw < unit.max_kw else ""
+        needed = "needed " if unit.heat_kw < unit.max_kw else ""
         if state := unit.hindrance() or (f"is {needed}at its maximum" if flat_out else None):
             names.setdefault(state, []).append(unit.name)
     return "".join(f"; {first} {state}{_likewise(more)}" for state, (first, *more) in names.items())

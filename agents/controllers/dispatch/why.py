@@ -141,7 +141,7 @@ class Why:
             why, cause = self.short(None if later else plan)
         ahead = others[: others.index(unit)] if unit in others else []
         behind = [b for b in others if b.down and b not in ahead] if unit.spec.reserve else []
-        why += tank + spent(ahead + behind, plan.wanted | plan.cycling, later)
+        why += tank + spent(ahead + behind, plan.wanted | plan.cycling)
         if (
             trigger is not None
             and orders.by_name.get(plant.sim.events[trigger].agent) not in plant.base

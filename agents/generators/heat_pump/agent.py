@@ -176,7 +176,7 @@ class HeatPumpAgent(HeatUnit):
             air, limit = apart(outdoor_c, limit_c)
             reason = f"it is {air} °C outdoors, below its off_below_c of {limit} °C"
             event = self.log(CUT_OFF, reason, outdoor_c=outdoor_c)
-            self.block(CUT_OFF, f"weather below {limit}", event)
+            self.block(CUT_OFF, f"weather below {limit} °C", event)
             self.sim.catch_up()
         elif not relieved and CUT_OFF in self.down:
             reason = "no other unit can run" if cold else f"it is {outdoor_c:.1f} °C outdoors"
@@ -215,7 +215,7 @@ class HeatPumpAgent(HeatUnit):
                 for share, c, least, most, cop, cdh in shares
             ]
             per_k, least_kw, per_kw, per_cop, cdh = map(sum, zip(*terms, strict=True))
-            supply_c, full_kw, cop = 1 / per_k - KELVIN, 1 / per_kw, 1 / per_cop
+            supply_c, full_kw, cop = 1 / per_k - KELVIN, 1 / per_kw, max(1 / per_cop, 1.0)
         self._adopt(supply_c, inf if whole else served_kw, least_kw, full_kw, cop, cdh)
         return ""
 

@@ -165,6 +165,10 @@ def test_numbers_that_are_close_lose_no_digit():
     assert apart(23.48, 23.5) == ("23.48", "23.50")
 
 
+def test_zero_has_no_sign():
+    assert apart(-0.0, 5) == ("0", "5")
+
+
 def test_numbers_that_differ_do_not_read_as_equal():
     run = bh.simulate(plant([100.04]))
     assert "load 100.04 kW is above wood's 100.00 kW" in [event.reason for event in run.log]
