@@ -79,7 +79,7 @@ class Network(OnCircuit):
         default=0.0,
         unit="m³",
         at_least=0,
-        at_most=1e8,
+        at_most=1e6,
     )
     ride_through_k: float = setting(
         "How far that water may cool before heat counts as unmet.",

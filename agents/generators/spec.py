@@ -12,6 +12,8 @@ from ..storage.mixed_water import ROOM_C
 from ..timing.outages import window_problem, window_remarks
 from ..weather.heating_curve import Curve, curve_conflicts, curve_points, curve_problems
 
+MOST_WATER_L = 1e8
+"""With more, the rounding of the heat in the water would open a small plant's balance."""
 LIKE_A_COP = "if it is the COP of a heat pump, describe that under [heat_pumps.NAME]"
 
 
@@ -74,7 +76,7 @@ class Unit(OnCircuit):
         default=0.0,
         unit="l",
         at_least=0,
-        at_most=1e11,
+        at_most=MOST_WATER_L,
     )
     water_c: float | tuple[tuple[float, float], ...] | None = setting(
         "The set-point of that water, or a curve of [outdoor, supply] points. By default the "

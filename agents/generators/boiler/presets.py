@@ -5,6 +5,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ..spec import MOST_WATER_L
+
 # A curve fitted to a 2.4 MW wood boiler: share of full load, and efficiency.
 _WOOD_CURVE = [
     (kw / 2400, efficiency)
@@ -190,7 +192,8 @@ def boiler_values(table: dict[str, Any]) -> dict[str, Any]:
         values[f"{state}_start_h"] = hours
         values[f"{state}_start_kwh"] = preset.ignition_share * max_kw / efficiency * hours
     if preset.water_l_per_kw:
-        values["water_l"] = _by_size(max_kw, preset.water_l_per_kw, preset.house_water_l_per_kw)
+        litres = _by_size(max_kw, preset.water_l_per_kw, preset.house_water_l_per_kw)
+        values["water_l"] = min(litres, MOST_WATER_L)
         values["start_below_k"], values["stop_above_k"] = preset.band_k
         values["ride_through_k"] = preset.ride_through_k
     if any(preset.start_h):

@@ -85,9 +85,9 @@ def test_reasons_name_the_backups_that_can_give_no_more():
         "spare": {"fuel": "gas", "max_kw": 10, "reserve": True},
     }
     scenario = plant([50, 400, 400], gas={"max_kw": 100}, boilers=boilers)
-    for agent, event in (("circuit", "unmet"), ("spare", "start")):
+    for agent, event, state in (("circuit", "unmet", "is"), ("spare", "start", "is needed")):
         said = reason(scenario, agent, event)
-        assert "gas is at its maximum" in said
+        assert f"gas {state} at its maximum" in said
         assert "third is down for planned maintenance" in said
     assert reason(scenario, "spare", "stop") == "it is a reserve, and no other boiler is down"
 
