@@ -307,20 +307,21 @@ def _keep_if_needed(
     if peak or unit in stored.awaited:
         plan.kept[unit] = 0.0
         plan.called.append(unit)
-        plan.take(unit, unit.max_kw if peak else unit.min_kw)
+        plan.take(unit, _held(unit, plan.lack_kw + unit.floor_kw))
         return
     giving = [other for other in plan.wanted if not other.wait_s()]
     ready = [b for b in units if b not in plan.wanted and b.able and not (b.on or b.wait_s())]
-    giving += [other for other in ready if rests(setpoints.get(other))]
+    resting = [other for other in ready if rests(setpoints.get(other))]
     if not unit.spec.warm_start_h and not unit.spec.burn_out_h:
         # Only its min_off_h is at stake, and any unit that starts at once can fill that.
-        giving += [
+        resting += [
             b for b in ready if b not in setpoints and _may_back_up(b, units, setpoints, plan)
         ]
     gap_kw = load_kw - sum(
         [plan.wanted[b] if is_fixed(setpoints.get(b)) else b.max_kw for b in giving]
     )
-    if gap_kw <= ROUNDING * load_kw and giving:
+    # Those start only when the tank is drawn down, so they must be able to fill the whole gap.
+    if gap_kw - sum([b.max_kw for b in resting]) <= ROUNDING * load_kw and (giving or resting):
         return
     needed_kwh = restart_kwh(unit, max(gap_kw, 0.0))
     if plan.coming and sum([kw for _, kw in plan.coming]) >= gap_kw:

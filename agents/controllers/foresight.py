@@ -109,6 +109,11 @@ def is_prompt(unit: HeatUnit) -> bool:
     return not (unit.spec.reserve or unit.spec.min_on_h or pause_h(unit))
 
 
+def lockout_h(unit: HeatUnit) -> float:
+    """Its min_off_h, if it has no water on which it would cycle through that time."""
+    return 0.0 if unit.cycles else unit.spec.min_off_h
+
+
 def longest_start_h(units: Iterable[HeatUnit]) -> float:
     return max(map(slowest_start_h, units))
 

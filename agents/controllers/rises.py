@@ -13,7 +13,7 @@ from ..demand.buildings.group import BuildingGroup
 from ..demand.buildings.thermostat import HeatedBuilding
 from ..generators.unit import HeatUnit
 from .allocation import Setpoints, is_fixed, rests
-from .foresight import is_prompt, pause_h, slowest_start_h
+from .foresight import is_prompt, lockout_h, pause_h, slowest_start_h
 from .interface import FOLLOW
 
 LEAST_RISE = 0.08
@@ -97,6 +97,7 @@ def needed_at_once(
         # One that does not burn steadily may be cold by the time that it is needed.
         steady = unit.on and unit.heat_kw >= unit.min_kw
         start_h = unit.spec.start(False)[0] if steady else slowest_start_h(unit)
+        start_h += lockout_h(unit) if unit.on else 0.0
         # With no water it is left off as long as the prompt units can bridge its start.
         later = () if unit.idles else filter(is_prompt, standing[place + 1 :])
         if tank_kwh < (lack_kw - sum([other.max_kw for other in later])) * start_h:

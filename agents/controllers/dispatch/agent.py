@@ -15,6 +15,7 @@ from ..foresight import (
     Peaks,
     Stored,
     is_prompt,
+    lockout_h,
     longest_start_h,
     pause_h,
     slowest_start_h,
@@ -111,7 +112,7 @@ class Dispatcher(Agent):
         self._why = why = Why(self, orders, marks)
         self._switching = switching = Switching(self, orders, marks, why, self._peaks)
         self._tank_starts = TankStarts(self, orders, marks, why, switching)
-        slow = [unit for unit in units if slowest_start_h(unit)]
+        slow = [unit for unit in units if slowest_start_h(unit) or lockout_h(unit)]
         self._rise_starts = RiseStarts(self, orders, switching, slow) if slow else None
         if slow and isinstance(circuit.settler, Pipework) and circuit.settler.tank_first:
             circuit.settler.on_drain = self._note_drain

@@ -7,7 +7,7 @@ from ....sim.series import HOUR
 from ....sim.words import amount, apart
 from ...generators.unit import OFF, STOPPING, HeatUnit
 from ..allocation import Allocation, allocate_ahead
-from ..foresight import Stored, longest_start_h, pause_h
+from ..foresight import Stored, lockout_h, longest_start_h, pause_h
 from ..interface import STAND_BY
 from ..rises import SLACK_S, Rises, needed_at_once
 from .orders import Orders, Plant
@@ -22,14 +22,15 @@ class RiseStarts:
     def __init__(
         self, plant: Plant, orders: Orders, switching: Switching, slow: list[HeatUnit]
     ) -> None:
-        """``slow`` are the units whose start takes time."""
+        """``slow`` are the units whose start, or restart, takes time."""
         self._plant, self._orders, self._switching, self._slow = plant, orders, switching, slow
         self.awaited: list[HeatUnit] = []
         """The units that the next rise will need at once."""
         self._rises: Rises | None = None
         self._alarm = Alarm(plant.sim, plant.circuit.alert)
-        self._start_h = longest_start_h(plant.units)
-        self._lead_s = HOUR * max([self._start_h, *map(pause_h, slow)])
+        start_h = longest_start_h(plant.units)
+        self._gap_h = start_h + max(map(lockout_h, slow))
+        self._lead_s = HOUR * max([start_h, *map(pause_h, slow)])
         self._first_kwh, self._first_kw, self._dry_s = 0.0, 0.0, inf
         """The heat in a tank that serves before the units, its kW, and if near, its end."""
         self._dry_alarm = Alarm(plant.sim, plant.circuit.touch)
@@ -66,7 +67,7 @@ class RiseStarts:
         if not (load_kw or self.awaited):
             return self.awaited
         setpoints, awaited = orders.setpoints, []
-        if load_kw > plant.load_kw and held_kwh < load_kw * self._start_h:
+        if load_kw > plant.load_kw and held_kwh < load_kw * self._gap_h:
             if orders.cascade and orders.joint_setpoint is not None:
                 setpoints = dict.fromkeys(orders.cascade.order_for(load_kw), STAND_BY)
             awaited = needed_at_once(plant.units, setpoints, load_kw, held_kwh)
@@ -78,6 +79,7 @@ class RiseStarts:
             if at_s == dry_s:
                 rise = f"the load may rise to {amount(load_kw)} kW as the tank runs out"
             unit.light_by = at_s, rise
+            unit.idles |= unit.on
             if not unit.on and now + unit.wait_s() >= at_s - slack_s:
                 unit.idles = True
                 self._switching.start(unit, (rise, None), 0.0)

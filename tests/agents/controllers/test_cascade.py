@@ -122,6 +122,15 @@ def test_a_resting_cascade_joins_up_in_a_peak_if_one_of_its_boilers_burns():
     assert story(run, "b")[0] == (2, "b", "start")
 
 
+def test_the_large_one_does_not_stop_in_the_hope_of_a_small_one_that_is_too_small():
+    wood, tank = WOOD | {"min_off_h": 0.5}, tank_of(20)
+    rule = {"kind": "hysteresis"}
+    run = bh.simulate(
+        plant([70] * 4, wood=wood, gas=False, boilers=SMALL, tank=tank, controller=rule)
+    )
+    assert bh.summarize(run).unmet_kwh == 0
+
+
 def test_equal_units_take_turns():
     twin = {"twin": {"fuel": "chips", "max_kw": 100}}
     run = bh.simulate(plant([60] * 8, boilers=twin, controller={"rotate_h": 2}))

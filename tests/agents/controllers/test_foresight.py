@@ -96,6 +96,15 @@ def test_a_resting_lead_is_not_said_to_be_at_its_maximum():
     assert reason.endswith("may need 75 kWh")
 
 
+def test_a_boiler_does_not_stop_if_its_min_off_h_would_reach_into_a_rise():
+    tank, rule = tank_of(20), {"kind": "hysteresis", "off_above": 0.9}
+    wood = {"min_off_h": 0.5, "min_kw": 5}
+    scenario = plant(
+        [10, 100, 100, 100], wood=wood, gas=False, tank=tank, controller=rule, step_h=0.25
+    )
+    assert bh.summarize(bh.simulate(scenario)).unmet_kwh == 0
+
+
 def test_a_lead_stays_on_if_the_tank_could_not_bridge_its_restart():
     tank, wood = tank_of(10, initial_fill=0.2), {"warm_start_h": 0.5}
     run = bh.simulate(plant([60] * 9, wood=wood, tank=tank, controller={"kind": "hysteresis"}))
