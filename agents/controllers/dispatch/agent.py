@@ -103,9 +103,11 @@ class Dispatcher(Agent):
             unit.cycles or unit.spec.min_on_h or unit.spec.reserve for unit in units
         )
         """Whether every unit does at once what it is asked."""
+        relieved = any(map(is_prompt, units))
         for unit in units:
             # With no stated water and nothing to relieve it, its mean load may be nothing.
-            unit.idles = unit.cycles or not any(map(is_prompt, units))
+            unit.idles = unit.cycles or not relieved
+            unit.gap_h = 0.0 if relieved else pause_h(unit)
 
         self._orders = orders = Orders(self, self._cascade)
         self._marks = marks = TankMarks(self.store, reserve_fill)

@@ -9,7 +9,7 @@ from ....sim.words import amount
 from ...generators.unit import HeatUnit
 from ..allocation import JOIN, Setpoints, is_stiff, unfit_units
 from ..cascade import Cascade
-from ..foresight import Stored, is_prompt, pause_h
+from ..foresight import Stored
 from ..interface import BASE, FOLLOW, AtLeast, Decision, Ranked, Setpoint, ViewSource
 from ..reasons import noun
 from ..rises import LASTING_S
@@ -45,9 +45,6 @@ class Orders:
         self._stiff = any(map(is_stiff, units))
         self._relievable = [unit for unit in units if not unit.idles]
         """The units that idle only in a burn that the others could not have spared them."""
-        if not any(map(is_prompt, units)):
-            for unit in units:
-                unit.gap_h = pause_h(unit)
         self._demand: Steps | None = None
 
     def read(self, decision: Decision) -> None:
